@@ -18,6 +18,7 @@ const LAYERS = [
   'yaml',
   'vault',
   'sources',
+  'ansible',
   'python',
   'errors',
 ];
@@ -43,7 +44,7 @@ module.exports = {
       name: 'report-knows-only-the-events',
       severity: 'error',
       from: { path: '^src/report/' },
-      to: { path: '^src/', pathNot: '^src/(report/|python/|errors/|runner/events\\.ts)' },
+      to: { path: '^src/', pathNot: '^src/(report/|ansible/|python/|errors/|runner/events\\.ts)' },
     },
     {
       name: 'rego-knows-nothing-of-playbooks',

@@ -6,7 +6,7 @@ import { UnknownModuleError } from '../playbook/action';
 import { shortAction } from '../playbook/keywords';
 import type { Play } from '../playbook/model';
 import { singleTaskPlay } from '../playbook/single-task';
-import { userText } from '../python/marked';
+import { userText } from '../ansible/marked';
 import { type Value, dictOf } from '../python/values';
 import { adhocReporter } from '../report/adhoc';
 import { resultJson } from '../report/results';

@@ -12,7 +12,7 @@ import { playLoading } from '../playbook/play';
 import { loadPlaybook } from '../playbook/playbook';
 import { readTaskFile, roleReader } from '../playbook/steps';
 import { writtenArguments } from '../playbook/task';
-import { UserText } from '../python/marked';
+import { UserText } from '../ansible/marked';
 import { pyRepr, pyStr } from '../python/repr';
 import type { Dict, Value } from '../python/values';
 import { findStrategy } from '../runner/play/strategies';

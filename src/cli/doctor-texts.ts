@@ -2,7 +2,7 @@
 import { dirname, join } from 'node:path';
 import { type Place, TsibleError } from '../errors/error';
 import { fnmatch } from '../python/fnmatch';
-import { UserText } from '../python/marked';
+import { UserText } from '../ansible/marked';
 import { type Value, isDict } from '../python/values';
 import type { Project } from '../runner/project';
 import { isDirectory, isFile, readBytes, sortedNames } from '../sources/files';

@@ -3,7 +3,7 @@ import type { Config } from '../config/config';
 import { ExitCode, TsibleError } from '../errors/error';
 import { type Journal, openJournal } from '../journal/journal';
 import type { Play } from '../playbook/model';
-import { parseBoolean } from '../python/booleans';
+import { parseBoolean } from '../ansible/booleans';
 import type { RunOptions } from '../runner/options';
 import type { Project } from '../runner/project';
 import { runPlays } from '../runner/run';

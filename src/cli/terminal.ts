@@ -1,5 +1,5 @@
 import type { Config } from '../config/config';
-import { parseBoolean } from '../python/booleans';
+import { parseBoolean } from '../ansible/booleans';
 import { Screen, type Streams } from '../report/screen';
 import { createStyle } from '../report/style';
 

@@ -1,8 +1,8 @@
 import { statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { ExitCode, type Place, TsibleError } from '../errors/error';
-import { parseBoolean } from '../python/booleans';
-import { unquote } from '../python/keyvalue';
+import { parseBoolean } from '../ansible/booleans';
+import { unquote } from '../ansible/keyvalue';
 import { expandVars } from '../python/paths';
 import { type Value, fromJs } from '../python/values';
 import { decodeSource } from '../sources/decode';

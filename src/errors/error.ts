@@ -1,3 +1,5 @@
+import type { ErrorCode } from './codes';
+
 /** Where the user wrote something. Lines and columns count from 1. */
 export interface Place {
   readonly file: string;
@@ -22,6 +24,8 @@ export const ExitCode = {
 } as const;
 
 export interface ErrorDetails {
+  /** The kind of fault, where the error's class does not already say it. */
+  readonly code?: ErrorCode;
   readonly place?: Place;
   /** A better explanation or a fix, shown on a line of its own so that the message can equal Ansible's. */
   readonly hint?: string;
@@ -31,27 +35,40 @@ export interface ErrorDetails {
 
 /** Every failure that is the user's to fix. Any other exception is a bug of ours. */
 export class TsibleError extends Error {
+  /** The code of this class's errors, unless one is given another. */
+  protected static readonly usualCode: ErrorCode = 'other';
+  code: ErrorCode;
   place?: Place;
   hint?: string;
   readonly exitCode: number;
 
   constructor(message: string, details: ErrorDetails = {}) {
     super(message);
+    this.code = details.code ?? new.target.usualCode;
     this.place = details.place;
     this.hint = details.hint;
     this.exitCode = details.exitCode ?? ExitCode.error;
+  }
+
+  withCode(code: ErrorCode): this {
+    this.code = code;
+    return this;
   }
 }
 
 /** A fault of structure in a file that the user wrote. */
 export class ParseError extends TsibleError {
+  protected static override readonly usualCode: ErrorCode = 'structure';
+
   constructor(message: string, place?: Place, hint?: string) {
     super(message, { place, hint, exitCode: ExitCode.parser });
   }
 }
 
 /** A host could not be reached, or its connection was lost. */
-export class UnreachableError extends TsibleError {}
+export class UnreachableError extends TsibleError {
+  protected static override readonly usualCode: ErrorCode = 'unreachable';
+}
 
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);

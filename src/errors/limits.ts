@@ -20,7 +20,10 @@ export type LimitName = keyof typeof LIMITS;
 
 export function limitError(limit: LimitName, subject: string, place?: Place): TsibleError {
   const { most, what } = LIMITS[limit];
-  return new TsibleError(`${subject} is past the limit of ${most.toLocaleString('en-US')} ${what}`, { place });
+  return new TsibleError(`${subject} is past the limit of ${most.toLocaleString('en-US')} ${what}`, {
+    code: 'limit',
+    place,
+  });
 }
 
 export function checkLimit(limit: LimitName, size: number, subject: string, place?: Place): void {

@@ -1,4 +1,5 @@
 import type { Readable } from 'node:stream';
+import type { ErrorCode } from '../errors/codes';
 import { TsibleError } from '../errors/error';
 
 /**
@@ -217,11 +218,11 @@ export class HostError extends TsibleError {
   applied = 0;
 
   constructor(
-    readonly code: string,
+    errno: string,
     readonly path: string,
     message: string,
   ) {
-    super(message);
+    super(message, { code: errno as ErrorCode });
   }
 }
 

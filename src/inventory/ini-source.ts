@@ -1,6 +1,6 @@
 import { ParseError, type Place, TsibleError } from '../errors/error';
 import { literalEval } from '../python/literal';
-import { userText } from '../python/marked';
+import { userText } from '../ansible/marked';
 import { shellSplit } from '../python/shlex';
 import { type Value, isDict } from '../python/values';
 import { addHosts } from './host-names';

@@ -1,5 +1,5 @@
 import { ParseError, type Place } from '../errors/error';
-import { mergeValues } from '../python/merge';
+import { mergeValues } from '../ansible/merge';
 import { pyStr } from '../python/repr';
 import type { Dict, Value } from '../python/values';
 

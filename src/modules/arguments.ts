@@ -1,6 +1,7 @@
 // Checks a task's arguments against a module's option table.
+import type { ErrorCode } from '../errors/codes';
 import { didYouMean } from '../errors/suggest';
-import { parseBoolean } from '../python/booleans';
+import { parseBoolean } from '../ansible/booleans';
 import { pyStr, typeName } from '../python/repr';
 import { type Dict, type Value, fromJs } from '../python/values';
 import { coerce } from './coerce';
@@ -8,6 +9,8 @@ import { type Args, type ModuleDeclaration, ModuleFailure, type Option, type Opt
 
 /** An option that the table does not name. Ansible's own module may know it. */
 export class UnknownOptionError extends ModuleFailure {
+  protected static override readonly usualCode: ErrorCode = 'option-unknown';
+
   constructor(
     readonly option: string,
     message: string,

@@ -1,8 +1,8 @@
 // Turns what the user wrote into an option's declared type, as leniently as Ansible does.
 import { TsibleError } from '../errors/error';
-import { parseBoolean } from '../python/booleans';
+import { parseBoolean } from '../ansible/booleans';
 import { parseJson } from '../python/json';
-import { unquote } from '../python/keyvalue';
+import { unquote } from '../ansible/keyvalue';
 import { literalEval } from '../python/literal';
 import { pyStr } from '../python/repr';
 import { type Dict, Float, PyObject, type Value, isDict, isInt } from '../python/values';

@@ -1,4 +1,5 @@
 // A dry run installs no package and runs no command, so the files that they would have made are missing from the host.
+import type { ErrorCode } from '../errors/codes';
 import { dirname, normpath } from '../python/paths';
 import { Foreseen } from './foreseen';
 import { type ModuleContext, ModuleFailure, type ModuleResult } from './module';
@@ -8,6 +9,8 @@ const createdFiles = new Foreseen<true>('created file');
 
 /** The failure of a task that would change or copy a file which is not there. */
 export class MissingFile extends ModuleFailure {
+  protected static override readonly usualCode: ErrorCode = 'path-missing';
+
   constructor(
     readonly path: string,
     message: string,

@@ -1,3 +1,4 @@
+import type { ErrorCode } from '../errors/codes';
 import { TsibleError } from '../errors/error';
 import type { Host } from '../host/host';
 import type { Become, Target } from '../host/target';
@@ -213,6 +214,8 @@ export function defineModule<const Table extends OptionTable>(
 
 /** The one way for a module to fail. `result` holds further keys, such as `rc`. */
 export class ModuleFailure extends TsibleError {
+  protected static override readonly usualCode: ErrorCode = 'module-failed';
+
   constructor(
     message: string,
     readonly result: ModuleResult = {},
@@ -223,4 +226,6 @@ export class ModuleFailure extends TsibleError {
 }
 
 /** A native module met something that only Ansible's own can do. Throw it before changing anything. */
-export class NotNative extends ModuleFailure {}
+export class NotNative extends ModuleFailure {
+  protected static override readonly usualCode: ErrorCode = 'not-native';
+}

@@ -1,8 +1,9 @@
 // Finds the module and its arguments in a task, however they are spelled.
+import type { ErrorCode } from '../errors/codes';
 import { ParseError, type Place, TsibleError } from '../errors/error';
 import { didYouMean } from '../errors/suggest';
-import { parseKeyValues } from '../python/keyvalue';
-import { UserText, userText, writtenText } from '../python/marked';
+import { parseKeyValues } from '../ansible/keyvalue';
+import { UserText, userText, writtenText } from '../ansible/marked';
 import { pyStr, typeName } from '../python/repr';
 import { type Dict, type Value, isDict } from '../python/values';
 import { KEYWORDS, runnerAction, runnerActionNames, shortAction } from './keywords';
@@ -25,7 +26,9 @@ const COMMAND_LINE_OPTIONS = new Set([
   'warn',
 ]);
 
-export class UnknownModuleError extends ParseError {}
+export class UnknownModuleError extends ParseError {
+  protected static override readonly usualCode: ErrorCode = 'module-missing';
+}
 
 export interface Action {
   /** The key of the task that names the module. */

@@ -3,7 +3,7 @@ import { dirname, isAbsolute, join, resolve } from 'node:path';
 import { ParseError, TsibleError } from '../errors/error';
 import { LIMITS } from '../errors/limits';
 import { didYouMean } from '../errors/suggest';
-import { parseBoolean } from '../python/booleans';
+import { parseBoolean } from '../ansible/booleans';
 import { pyStr } from '../python/repr';
 import type { Dict } from '../python/values';
 import { isFile } from '../sources/files';

@@ -1,7 +1,7 @@
 import { ParseError, type Place } from '../errors/error';
 import { didYouMean } from '../errors/suggest';
-import { parseBoolean } from '../python/booleans';
-import { UserText } from '../python/marked';
+import { parseBoolean } from '../ansible/booleans';
+import { UserText } from '../ansible/marked';
 import { pyStr, typeName } from '../python/repr';
 import { type Dict, isDict } from '../python/values';
 import { placeOf, placeOfItem, placeOfKey } from '../yaml/places';

@@ -1,6 +1,6 @@
 // Turns a mention of a role into its steps and those of its dependencies.
 import { ParseError, type Place, TsibleError } from '../errors/error';
-import { parseBoolean } from '../python/booleans';
+import { parseBoolean } from '../ansible/booleans';
 import { pyRepr, pyStr } from '../python/repr';
 import { type Dict, type Value, dictOf, isDict } from '../python/values';
 import type { RoleRequest } from './inclusions';

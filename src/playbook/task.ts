@@ -1,6 +1,6 @@
 import { ParseError } from '../errors/error';
 import { didYouMean } from '../errors/suggest';
-import { UserText } from '../python/marked';
+import { UserText } from '../ansible/marked';
 import { pyStr } from '../python/repr';
 import { type Dict, isDict } from '../python/values';
 import { FREE_FORM, readAction } from './action';

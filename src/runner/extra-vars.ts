@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import { ExitCode, TsibleError } from '../errors/error';
-import { parseKeyValues } from '../python/keyvalue';
-import { userText } from '../python/marked';
+import { parseKeyValues } from '../ansible/keyvalue';
+import { userText } from '../ansible/marked';
 import { type Dict, isDict } from '../python/values';
 import { expandHome } from '../sources/home';
 import type { DataLoader } from '../yaml/data-loader';

@@ -2,7 +2,7 @@
 import { ExitCode, TsibleError } from '../errors/error';
 import type { Inventory } from '../inventory/inventory';
 import type { Play, Task } from '../playbook/model';
-import { parseBoolean } from '../python/booleans';
+import { parseBoolean } from '../ansible/booleans';
 import type { Slice } from './options';
 
 /** Hosts are dealt out in name order, so shares are even and do not depend on the order of the inventory's files. */

@@ -2,7 +2,7 @@
 import type { Place } from '../errors/error';
 import { isTruthy, numericValue } from '../python/compare';
 import { NO_KEYWORDS } from '../python/functions';
-import { Tainted, UserText, VaultText } from '../python/marked';
+import { Tainted, UserText, VaultText } from '../ansible/marked';
 import { Float, isInt, type Keywords, type PyObject, type Value } from '../python/values';
 import { applyPlugin, findPlugin, loopTerms, needPlugin, runLookup } from './dispatch';
 import { type EnvironmentHost, renderCompiled } from './environment';

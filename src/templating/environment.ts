@@ -1,6 +1,6 @@
 // Ansible's layer as one running template sees it.
 import { PyFunction } from '../python/functions';
-import { UserText } from '../python/marked';
+import { UserText } from '../ansible/marked';
 import type { Keywords, Value } from '../python/values';
 import { callLookup } from './dispatch';
 import { globalValue } from './globals';

@@ -1,3 +1,4 @@
+import type { ErrorCode } from '../errors/codes';
 import { type Place, TsibleError } from '../errors/error';
 import type { Dict, Value } from '../python/values';
 
@@ -89,10 +90,14 @@ export interface Templar {
   over(variables: Variables): Templar;
 }
 
-export class TemplateError extends TsibleError {}
+export class TemplateError extends TsibleError {
+  protected static override readonly usualCode: ErrorCode = 'template';
+}
 
 /** A template used a variable or attribute that is not defined. */
-export class UndefinedError extends TemplateError {}
+export class UndefinedError extends TemplateError {
+  protected static override readonly usualCode: ErrorCode = 'undefined-variable';
+}
 
 /** The value of the `omit` variable. The runner drops arguments that equal it. */
 export const OMIT = `__omit_place_holder__${Math.random().toString(16).slice(2)}`;

@@ -4,7 +4,7 @@ import { hostname } from 'node:os';
 import { dirname, join } from 'node:path';
 import { PyDate } from '../python/datetime';
 import { bracesFormat } from '../python/format-braces';
-import { userText } from '../python/marked';
+import { userText } from '../ansible/marked';
 import { strftime } from '../python/strftime';
 import { bytesToText } from '../python/surrogates';
 import type { Value } from '../python/values';

@@ -6,7 +6,7 @@ import { PySet } from '../python/collections';
 import { storedKey } from '../python/compare';
 import { PythonError } from '../python/errors';
 import { parseJson } from '../python/json';
-import { hasDelimiters, UserText, VaultText } from '../python/marked';
+import { hasDelimiters, UserText, VaultText } from '../ansible/marked';
 import { pyStr } from '../python/repr';
 import { type Dict, isDict, tupleOf, type Value } from '../python/values';
 import { type EntryLayout, layouts, type SourceText, type WrittenScalar } from './places';

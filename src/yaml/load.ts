@@ -1,6 +1,6 @@
 import { TsibleError } from '../errors/error';
 import { parseJson } from '../python/json';
-import { userText } from '../python/marked';
+import { userText } from '../ansible/marked';
 import { isDict, type Value } from '../python/values';
 import { Constructor, type ConstructOptions, vaultText } from './construct';
 import { SourceText } from './places';

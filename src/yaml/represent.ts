@@ -4,7 +4,7 @@ import { PySet } from '../python/collections';
 import { pyCompare } from '../python/compare';
 import { PyDate } from '../python/datetime';
 import { PythonError } from '../python/errors';
-import { VaultText } from '../python/marked';
+import { VaultText } from '../ansible/marked';
 import { floatRepr } from '../python/repr';
 import { type Dict, Float, PyObject, Tuple, type Value } from '../python/values';
 

@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { UserText } from '../../src/python/marked';
+import { UserText } from '../../src/ansible/marked';
 import { dictOf } from '../../src/python/values';
 import { project } from '../support/cli';
 import { failureOf, templarOver, valueOf } from './render';

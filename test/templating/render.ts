@@ -1,5 +1,5 @@
 import { existsSync, readFileSync } from 'node:fs';
-import { UserText } from '../../src/python/marked';
+import { UserText } from '../../src/ansible/marked';
 import { type Dict, toJs } from '../../src/python/values';
 import { createTemplar } from '../../src/templating/create';
 import type { TemplateSurroundings } from '../../src/templating/templar';

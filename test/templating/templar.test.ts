@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { Tainted, UserText, VaultText } from '../../src/python/marked';
+import { Tainted, UserText, VaultText } from '../../src/ansible/marked';
 import { dictOf, toJs, type Value } from '../../src/python/values';
 import { catalog, isBuiltin } from '../../src/templating/catalog';
 import { TemplateError, UndefinedError } from '../../src/templating/templar';

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { ParseError } from '../../src/errors/error';
-import { UserText, type VaultText } from '../../src/python/marked';
+import { UserText, type VaultText } from '../../src/ansible/marked';
 import { type Dict, toJs, type Value } from '../../src/python/values';
 import { type LoadOptions, loadYaml } from '../../src/yaml/load';
 import { placeOf, placeOfItem, placeOfKey, placeOfValue, writtenScalar } from '../../src/yaml/places';

@@ -1,6 +1,6 @@
 // ansible-core's modules that have an action plugin, which works on the controller first. The bridge runs none.
 import { ModuleFailure } from '../../modules/module';
-import { parseBoolean } from '../../python/booleans';
+import { parseBoolean } from '../../ansible/booleans';
 import type { Dict } from '../../python/values';
 
 /** The action plugin does everything, and no module of that name ever runs. */

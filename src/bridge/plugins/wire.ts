@@ -2,7 +2,7 @@
 import { PyBytes } from '../../python/bytes';
 import { PySet } from '../../python/collections';
 import { PyDate } from '../../python/datetime';
-import { hasDelimiters } from '../../python/marked';
+import { hasDelimiters } from '../../ansible/marked';
 import { PyRange } from '../../python/protocols';
 import { TimeDelta } from '../../python/timedelta';
 import { type Dict, LazyMapping, PyObject, Tuple, type Value, isDict, normalInt, tupleOf } from '../../python/values';

@@ -1,3 +1,4 @@
+import type { ErrorCode } from '../../errors/codes';
 import { TsibleError } from '../../errors/error';
 import { commandLine } from '../../transport/quote';
 import type { Become } from '../target';
@@ -10,7 +11,9 @@ const ANY_PROMPT = /(^|\n)(?!su:|doas:)[^\n]+[:\uff1a] ?$/;
 const LACKS_USER = /unknown user|user \S+ does not exist|no passwd entry/i;
 
 /** The account to become is not on the host. */
-export class UnknownBecomeUser extends TsibleError {}
+export class UnknownBecomeUser extends TsibleError {
+  protected static override readonly usualCode: ErrorCode = 'become';
+}
 
 /** The conversation with sudo, su or doas, up to the moment when our server starts. */
 export class Escalation {

@@ -1,4 +1,4 @@
-import { UserText } from '../../python/marked';
+import { UserText } from '../../ansible/marked';
 import { pyStr, typeName } from '../../python/repr';
 import type { Value } from '../../python/values';
 import { type Templar, UndefinedError } from '../../templating/templar';

@@ -1,6 +1,6 @@
 import { basename, extname, join } from 'node:path';
 import { TsibleError } from '../../errors/error';
-import { mergeValues } from '../../python/merge';
+import { mergeValues } from '../../ansible/merge';
 import { compilePattern } from '../../python/re/pattern';
 import type { Dict, Value } from '../../python/values';
 import { isDirectory, sortedNames } from '../../sources/files';

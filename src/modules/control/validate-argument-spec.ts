@@ -1,4 +1,4 @@
-import { parseBoolean } from '../../python/booleans';
+import { parseBoolean } from '../../ansible/booleans';
 import { pyEquals } from '../../python/compare';
 import { pyStr, typeName } from '../../python/repr';
 import { type Dict, type Value, isDict } from '../../python/values';

@@ -1,4 +1,4 @@
-import { parseBoolean } from '../../python/booleans';
+import { parseBoolean } from '../../ansible/booleans';
 import { bytesToText, textToBytes } from '../../python/surrogates';
 import { editFile } from '../files/common/edit';
 import { givesBenefitOfDoubt } from '../files/common/forecast';

@@ -1,6 +1,6 @@
 // Checks for edits that change a file again on every run.
-import { parseBoolean } from '../../python/booleans';
-import { UserText, writtenText } from '../../python/marked';
+import { parseBoolean } from '../../ansible/booleans';
+import { UserText, writtenText } from '../../ansible/marked';
 import { pyStr } from '../../python/repr';
 import { type Dict, isDict } from '../../python/values';
 import { type Call, argumentOf } from '../content/model';

@@ -1,7 +1,7 @@
 // Checks against a native module's option table.
 import { didYouMean } from '../../errors/suggest';
 import { optionNames } from '../../modules/arguments';
-import { UserText } from '../../python/marked';
+import { UserText } from '../../ansible/marked';
 import { type Argument, type Call, argumentOf } from '../content/model';
 import type { Finding } from '../findings';
 

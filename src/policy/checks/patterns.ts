@@ -1,7 +1,7 @@
 // Checks of regular expressions and their replacements.
 import { bytePattern } from '../../modules/files/text/lines';
-import { parseBoolean } from '../../python/booleans';
-import { UserText, writtenText } from '../../python/marked';
+import { parseBoolean } from '../../ansible/booleans';
+import { UserText, writtenText } from '../../ansible/marked';
 import { type Pattern, PatternError, compilePattern } from '../../python/re/pattern';
 import { type Argument, type Call, argumentOf } from '../content/model';
 import type { Finding } from '../findings';

@@ -2,7 +2,7 @@
 import { basename, dirname, join } from 'node:path';
 import { isTaskKeyword } from '../../playbook/action';
 import { KEYWORDS, runnerAction, shortAction } from '../../playbook/keywords';
-import { writtenText } from '../../python/marked';
+import { writtenText } from '../../ansible/marked';
 import { pyStr } from '../../python/repr';
 import { type Dict, type Value, isDict } from '../../python/values';
 import { isDirectory, isFile } from '../../sources/files';

@@ -9,7 +9,7 @@ import type { Library } from '../../playbook/loading';
 import type { Written } from '../../playbook/model';
 import { findPlaybook } from '../../playbook/playbook';
 import { type RoleLocation, locateRole, roleFile } from '../../playbook/role-files';
-import { UserText, hasDelimiters } from '../../python/marked';
+import { UserText, hasDelimiters } from '../../ansible/marked';
 import { pyStr } from '../../python/repr';
 import { type Value, isDict } from '../../python/values';
 import { isFile } from '../../sources/files';

@@ -1,4 +1,5 @@
 // A parsed pattern. Flags are already applied to each node, so nothing after the parser needs them.
+import type { ErrorCode } from '../../errors/codes';
 import { TsibleError } from '../../errors/error';
 
 export type Range = readonly [first: number, last: number];
@@ -73,7 +74,9 @@ export interface PatternFlags {
 }
 
 /** A pattern or replacement that Python would refuse, or a pattern that ran away. */
-export class PatternError extends TsibleError {}
+export class PatternError extends TsibleError {
+  protected static override readonly usualCode: ErrorCode = 'pattern';
+}
 
 /** The fewest and the most characters that a node can match. */
 export type Width = readonly [min: number, max: number];

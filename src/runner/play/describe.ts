@@ -5,7 +5,7 @@ import { withoutSource } from '../../playbook/mapping';
 import { type Task, fullRoleName } from '../../playbook/model';
 import { isSelected } from '../../playbook/tags';
 import { writtenArguments } from '../../playbook/task';
-import { UserText } from '../../python/marked';
+import { UserText } from '../../ansible/marked';
 import { pyStr } from '../../python/repr';
 import type { Value } from '../../python/values';
 import type { TaskInfo } from '../events';

@@ -1,7 +1,7 @@
 import { TsibleError } from '../../errors/error';
 import { didYouMean } from '../../errors/suggest';
 import { type Task, fullRoleName } from '../../playbook/model';
-import { UserText } from '../../python/marked';
+import { UserText } from '../../ansible/marked';
 import { pyStr } from '../../python/repr';
 import type { Value } from '../../python/values';
 import type { Assignment } from '../task/outcome';

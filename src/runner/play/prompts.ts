@@ -1,7 +1,7 @@
 // vars_prompt.
 import type { Prompt } from '../../playbook/model';
-import { parseBoolean } from '../../python/booleans';
-import { UserText, userText } from '../../python/marked';
+import { parseBoolean } from '../../ansible/booleans';
+import { UserText, userText } from '../../ansible/marked';
 import { pyStr } from '../../python/repr';
 import { type Dict, type Value, dictOf } from '../../python/values';
 import type { Templar } from '../../templating/templar';

@@ -1,7 +1,7 @@
 // What an outcome leaves behind: variables, notifications, counts, and the event that tells of it.
 import { runnerAction } from '../../playbook/keywords';
 import { writtenArguments } from '../../playbook/task';
-import { Tainted, asWritten } from '../../python/marked';
+import { Tainted, asWritten } from '../../ansible/marked';
 import { pyStr } from '../../python/repr';
 import { dictOf } from '../../python/values';
 import { type Assignment, type Effect, type Outcome, holds, statusOf } from '../task/outcome';

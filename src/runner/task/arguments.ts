@@ -3,7 +3,7 @@ import type { ModuleDeclaration } from '../../modules/module';
 import { FREE_FORM, parseArguments, unknownModule } from '../../playbook/action';
 import type { Library } from '../../playbook/loading';
 import type { Task } from '../../playbook/model';
-import { UserText, userText } from '../../python/marked';
+import { UserText, userText } from '../../ansible/marked';
 import { pyStr, typeName } from '../../python/repr';
 import { type Dict, type Value, isDict } from '../../python/values';
 import { OMIT, type Templar, UndefinedError } from '../../templating/templar';

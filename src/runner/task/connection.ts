@@ -4,7 +4,7 @@ import { TsibleError } from '../../errors/error';
 import { didYouMean } from '../../errors/suggest';
 import type { Become, Target } from '../../host/target';
 import { shortAction } from '../../playbook/keywords';
-import { parseBoolean } from '../../python/booleans';
+import { parseBoolean } from '../../ansible/booleans';
 import { pyStr } from '../../python/repr';
 import { shellSplit } from '../../python/shlex';
 import { expandHome } from '../../sources/home';

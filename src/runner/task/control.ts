@@ -1,8 +1,8 @@
 // The run's side of what modules such as set_fact and add_host ask for.
 import type { RunControl } from '../../modules/module';
 import { pyEquals } from '../../python/compare';
-import { mergeValues } from '../../python/merge';
-import { Tainted, untainted } from '../../python/marked';
+import { mergeValues } from '../../ansible/merge';
+import { Tainted, untainted } from '../../ansible/marked';
 import { Float, type Dict, type Value, isDict } from '../../python/values';
 import type { Templar } from '../../templating/templar';
 import type { Assignment, Effect } from './outcome';

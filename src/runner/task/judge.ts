@@ -2,7 +2,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { TsibleError } from '../../errors/error';
 import type { Written } from '../../playbook/model';
-import { Tainted } from '../../python/marked';
+import { Tainted } from '../../ansible/marked';
 import { pyStr } from '../../python/repr';
 import type { Dict, Value } from '../../python/values';
 import type { Templar, Variables } from '../../templating/templar';

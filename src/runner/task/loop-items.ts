@@ -1,7 +1,7 @@
 // The items of a loop, and the variables that go with each.
 import { TsibleError } from '../../errors/error';
 import type { Loop } from '../../playbook/model';
-import { Tainted } from '../../python/marked';
+import { Tainted } from '../../ansible/marked';
 import { pyStr, typeName } from '../../python/repr';
 import { type Dict, type Value, dictOf } from '../../python/values';
 import type { Templar } from '../../templating/templar';

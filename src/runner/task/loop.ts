@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { TsibleError } from '../../errors/error';
 import type { Loop } from '../../playbook/model';
-import { Tainted } from '../../python/marked';
+import { Tainted } from '../../ansible/marked';
 import { pyStr } from '../../python/repr';
 import { type Dict, dictOf } from '../../python/values';
 import { type Templar, UndefinedError } from '../../templating/templar';

@@ -1,4 +1,4 @@
-import { Tainted } from '../../python/marked';
+import { Tainted } from '../../ansible/marked';
 import { pyStr } from '../../python/repr';
 import type { Dict, Value } from '../../python/values';
 import type { Layer } from './layers';

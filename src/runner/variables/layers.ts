@@ -1,4 +1,4 @@
-import { mergeValues } from '../../python/merge';
+import { mergeValues } from '../../ansible/merge';
 import type { Value } from '../../python/values';
 import type { Variables } from '../../templating/templar';
 

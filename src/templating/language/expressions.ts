@@ -2,7 +2,7 @@
 import { dictSet } from '../../python/collections';
 import { isTruthy, pyCompare, pyEquals } from '../../python/compare';
 import { needText, NO_KEYWORDS } from '../../python/functions';
-import { hasDelimiters } from '../../python/marked';
+import { hasDelimiters } from '../../ansible/marked';
 import { operate, unaryOperate } from '../../python/operators';
 import { asDict, contains, iterate, slice } from '../../python/protocols';
 import { pyStr, typeName } from '../../python/repr';

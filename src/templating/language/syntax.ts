@@ -1,3 +1,4 @@
+import type { ErrorCode } from '../../errors/codes';
 import { TemplateError } from '../templar';
 
 /** The settings that change how a template's text is read. */
@@ -36,6 +37,8 @@ export const FILE_SYNTAX: Syntax = {
 export const PLAYBOOK_SYNTAX: Syntax = { ...FILE_SYNTAX, literalBackslashes: true };
 
 export class TemplateSyntaxError extends TemplateError {
+  protected static override readonly usualCode: ErrorCode = 'template-syntax';
+
   constructor(
     cause: string,
     readonly line: number,

@@ -1,7 +1,7 @@
 // What lookups share: their options, and the search for their files.
-import { parseBoolean } from '../../python/booleans';
+import { parseBoolean } from '../../ansible/booleans';
 import { needText } from '../../python/functions';
-import { parseKeyValues } from '../../python/keyvalue';
+import { parseKeyValues } from '../../ansible/keyvalue';
 import { parseInteger } from '../../python/numbers';
 import { basename, dirname, joinPath, normpath } from '../../python/paths';
 import { pyRepr, pyStr } from '../../python/repr';

@@ -1,5 +1,5 @@
 // Tests of a value's type, size and members.
-import { parseBoolean } from '../../python/booleans';
+import { parseBoolean } from '../../ansible/booleans';
 import { PySet } from '../../python/collections';
 import { isTruthy, numericValue, pyEquals } from '../../python/compare';
 import { needText } from '../../python/functions';

@@ -1,4 +1,4 @@
-import { type Dict, type Value, isDict } from './values';
+import { type Dict, type Value, isDict } from '../python/values';
 
 /** Dictionaries merge at every depth; anything else is replaced. Neither input is changed. */
 export function mergeValues(base: Value, over: Value): Value {

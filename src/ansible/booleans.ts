@@ -1,4 +1,4 @@
-import { Float, type Value } from './values';
+import { Float, type Value } from '../python/values';
 
 const TRUE_WORDS = new Set(['y', 'yes', 'on', '1', 'true', 't']);
 const FALSE_WORDS = new Set(['n', 'no', 'off', '0', 'false', 'f']);

@@ -1,6 +1,6 @@
 // Values that wait in variables and playbooks until a templar resolves them. None is left after rendering.
 import type { Place } from '../errors/error';
-import { PyObject, type Value, isDict } from './values';
+import { PyObject, type Value, isDict } from '../python/values';
 
 /** Text with template delimiters that the user wrote in a playbook, variable file or inventory. */
 export class UserText extends PyObject {

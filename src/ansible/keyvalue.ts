@@ -1,6 +1,6 @@
 // Ansible's `key=value key2="two words"` form.
 import { ParseError } from '../errors/error';
-import { CONTROL_ESCAPES } from './escapes';
+import { CONTROL_ESCAPES } from '../python/escapes';
 
 export interface KeyValues {
   readonly pairs: Map<string, string>;
