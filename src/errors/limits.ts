@@ -6,6 +6,7 @@ const MIB = 1024 * 1024;
 export const LIMITS = {
   editedFile: { most: 256 * MIB, what: 'bytes in a file that is edited in memory' },
   sourceFile: { most: 64 * MIB, what: 'bytes in a playbook, variable file or inventory' },
+  lookedUpFile: { most: 256 * MIB, what: 'bytes in a template, or in a file that a lookup reads' },
   yamlDepth: { most: 200, what: 'levels of YAML nesting' },
   yamlNodes: { most: 10_000_000, what: 'YAML values after aliases are expanded' },
   hostRange: { most: 100_000, what: 'hosts from one range' },

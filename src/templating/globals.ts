@@ -8,6 +8,7 @@ import type { Dict, Keywords, Value } from '../python/values';
 import { Attributes, Namespace } from './language/objects';
 import { Undefined } from './language/undefined';
 import type { PluginHost } from './plugin';
+import { steadyAnswer } from './slow-lookups';
 import { OMIT, TemplateError } from './templar';
 
 export function globalValue(name: string, host: PluginHost): Value | undefined {
@@ -34,7 +35,7 @@ export function globalValue(name: string, host: PluginHost): Value | undefined {
     case 'now':
       return pyFunction(name, ['utc?', 'fmt?'], ({ utc = false, fmt }) => {
         host.noteChance();
-        const now = PyDate.at(new Date(), isTruthy(utc));
+        const now = steadyAnswer(name, [utc], () => PyDate.at(new Date(), isTruthy(utc))) as PyDate;
         const format = optionalText(fmt);
         return format ? now.strftime(format) : now;
       });

@@ -1,6 +1,8 @@
 // How filters, tests and lookups are declared.
+import { isTruthy } from '../python/compare';
 import { bindArguments, type Bound, type Parameters } from '../python/functions';
 import type { Keywords, Value } from '../python/values';
+import { steadyAnswer } from './slow-lookups';
 import type { FileTemplateOptions, Templar } from './templar';
 
 export type PluginKind = 'filter' | 'test' | 'lookup';
@@ -76,4 +78,22 @@ export function takingUndefined(declared: Plugin): Plugin {
 
 export function inCollection(collection: string, plugins: Plugin[]): Plugin[] {
   return plugins.map((declared) => ({ ...declared, collection }));
+}
+
+/**
+ * For a quick plugin that has an effect, or whose answer may differ next time. It is not run again when a render starts
+ * over. Given the argument `unless`, such as a seed, it is an ordinary plugin.
+ */
+export function varying(declared: Plugin, unless?: string): Plugin {
+  const [name = ''] = declared.names;
+  const position = declared.parameters.indexOf(`${unless}?`);
+  return {
+    ...declared,
+    run: (input, args, keywords, host) => {
+      const run = (): Value => declared.run(input, args, keywords, host);
+      if (unless !== undefined && isTruthy(args[position] ?? keywords.get(unless) ?? null)) return run();
+      host.noteChance();
+      return steadyAnswer(name, [input, args, new Map(keywords)], run);
+    },
+  };
 }

@@ -2,15 +2,18 @@
 import { closeSync, openSync, readSync, statSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { dirname, join } from 'node:path';
+import { checkLimit } from '../errors/limits';
 import { PyDate } from '../python/datetime';
 import { bracesFormat } from '../python/format-braces';
 import { userText } from '../ansible/marked';
 import { strftime } from '../python/strftime';
 import { bytesToText } from '../python/surrogates';
 import type { Value } from '../python/values';
+import { statOf } from '../sources/files';
 import { foldersAlong } from '../sources/search-path';
 import { isVault } from '../vault/cipher';
-import { accounts, isFolder } from './controller';
+import { accounts } from './controller';
+import { steadyAnswer } from './slow-lookups';
 import type { SourceFile } from './sources';
 import { type FileTemplateOptions, TemplateError, type TemplateSurroundings, type Variables } from './templar';
 
@@ -19,7 +22,9 @@ export interface TemplateFile extends SourceFile {
 }
 
 export function readTemplate(path: string, surroundings: TemplateSurroundings): TemplateFile | undefined {
-  if (isFolder(path)) return undefined;
+  const stats = statOf(path);
+  if (stats?.isDirectory()) return undefined;
+  checkLimit('lookedUpFile', stats?.size ?? 0, path);
   const bytes = surroundings.readFile(path);
   return bytes && { path, source: bytesToText(bytes), secret: isEncrypted(path) };
 }
@@ -68,6 +73,7 @@ export function withTemplateVariables(
   options: FileTemplateOptions,
   surroundings: TemplateSurroundings,
 ): Variables {
+  const runDate = steadyAnswer('template_run_date', [], () => PyDate.at(new Date()));
   const added = new Map<string, () => Value>([
     ['template_host', hostname],
     ['template_path', () => options.name ?? path],
@@ -75,7 +81,7 @@ export function withTemplateVariables(
     ['template_destpath', () => options.destination ?? null],
     ['template_uid', () => ownerOf(path)],
     ['template_mtime', () => PyDate.at(statSync(path).mtime)],
-    ['template_run_date', () => PyDate.at(new Date())],
+    ['template_run_date', () => runDate],
     ['ansible_managed', () => managedText(path, surroundings)],
   ]);
   return {

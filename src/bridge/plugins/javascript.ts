@@ -2,6 +2,7 @@
 import { TsibleError, messageOf } from '../../errors/error';
 import { type Json, type Loose, type Value, fromJs, toJs } from '../../python/values';
 import type { PluginKind } from '../../templating/plugin';
+import { steadyAnswer } from '../../templating/slow-lookups';
 import { type PluginFunction, TemplateError } from '../../templating/templar';
 import { loadJavaScript, thrownAt } from '../javascript';
 
@@ -13,7 +14,7 @@ export function javaScriptPlugin(kind: PluginKind, name: string, file: string): 
   if (!Object.hasOwn(functions, name) || typeof functions[name] !== 'function') return undefined;
   const run = functions[name] as UserFunction;
 
-  return (args, keywords, templar) => {
+  const call: PluginFunction = (args, keywords, templar) => {
     const variable = (variableName: string): Json | undefined => {
       const value = templar.variable(variableName);
       return value === undefined ? undefined : toJs(value);
@@ -29,6 +30,8 @@ export function javaScriptPlugin(kind: PluginKind, name: string, file: string): 
       throw new TemplateError(`the ${kind} '${name}' failed: ${messageOf(error)}`, { hint: thrownAt(file, error) });
     }
   };
+  return (args, keywords, templar) =>
+    steadyAnswer(`${kind} ${name}`, [args, keywords], () => call(args, keywords, templar));
 }
 
 /** Goes through JSON, so that no JavaScript object ever reaches a template. */

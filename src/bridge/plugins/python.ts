@@ -5,6 +5,7 @@ import { pyStr } from '../../python/repr';
 import { type Dict, type LazyMapping, type Loose, type Value, dictOf } from '../../python/values';
 import { ComputedMapping } from '../../templating/mappings';
 import type { PluginKind } from '../../templating/plugin';
+import { steadyAnswer } from '../../templating/slow-lookups';
 import { type Templar, TemplateError, UndefinedError } from '../../templating/templar';
 import { controllerPython } from '../installation';
 import { Channel } from './channel';
@@ -45,7 +46,8 @@ export class PythonPlugins {
       variables: wire.byReference(variablesOf(templar)),
       folder: templar.surroundings.searchPath.at(-1),
     };
-    return this.request(request, wire, `the ${plugin.kind} '${plugin.name}' failed`);
+    const name = `${plugin.kind} '${plugin.name}'`;
+    return steadyAnswer(name, [args, keywords], () => this.request(request, wire, `the ${name} failed`));
   }
 
   close(): void {

@@ -1,6 +1,7 @@
 import { UserText } from '../../ansible/marked';
 import { pyStr } from '../../python/repr';
 import type { Value } from '../../python/values';
+import { withSlowLookups } from '../../templating/slow-lookups';
 import type { Templar } from '../../templating/templar';
 import { ModuleFailure, defineModule } from '../module';
 
@@ -15,10 +16,10 @@ export const assert = defineModule({
     quiet: { type: 'bool', default: false, summary: 'Print nothing on success' },
   },
   unrendered: ['that'],
-  run(args, { templar, control }) {
+  async run(args, { templar, control, signal }) {
     if (!args.quiet) control.showResult();
-    for (const condition of conditionsOf(args.that, templar)) {
-      if (templar.condition(condition)) continue;
+    for (const condition of await withSlowLookups(() => conditionsOf(args.that, templar), signal)) {
+      if (await withSlowLookups(() => templar.condition(condition), signal)) continue;
       const assertion = typeof condition === 'boolean' ? condition : pyStr(condition);
       return { changed: false, failed: true, assertion, evaluated_to: false, msg: args.fail_msg };
     }

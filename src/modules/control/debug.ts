@@ -1,6 +1,7 @@
 import { UserText } from '../../ansible/marked';
 import { pyStr, typeName } from '../../python/repr';
 import type { Value } from '../../python/values';
+import { withSlowLookups } from '../../templating/slow-lookups';
 import { type Templar, UndefinedError } from '../../templating/templar';
 import { ModuleFailure, defineModule } from '../module';
 
@@ -17,21 +18,26 @@ export const debug = defineModule({
   },
   unrendered: ['var'],
   mutuallyExclusive: [['msg', 'var']],
-  run(args, { templar, verbosity, control }) {
+  async run(args, { templar, verbosity, control, signal }) {
     if (args.verbosity > verbosity) return { skipped: true, skipped_reason: 'Verbosity threshold not met.' };
     if (args.var === undefined) {
       control.showResult((key) => key === 'msg');
       return { msg: args.msg === undefined ? 'Hello world!' : args.msg };
     }
     control.showResult((key) => key !== 'changed');
-    const [name, value] = inspect(args.var, templar, verbosity);
+    const [name, value] = await inspect(args.var, templar, verbosity, signal);
     return { [name]: value };
   },
 });
 
-function inspect(written: Value, templar: Templar, verbosity: number): [string, Value] {
+async function inspect(
+  written: Value,
+  templar: Templar,
+  verbosity: number,
+  signal?: AbortSignal,
+): Promise<[string, Value]> {
   const own = templar.over(templar.variables);
-  const expression = own.render(written);
+  const expression = await withSlowLookups(() => own.render(written), signal);
   if (typeof expression === 'object' && expression !== null) return [`<class '${typeName(expression)}'>`, expression];
   const text = pyStr(expression);
   if (own.tainted && !VARIABLE_PATH.test(text)) {
@@ -42,7 +48,7 @@ function inspect(written: Value, templar: Templar, verbosity: number): [string, 
     );
   }
   try {
-    return [text, templar.render(new UserText(`{{ ${text} }}`))];
+    return [text, await withSlowLookups(() => templar.render(new UserText(`{{ ${text} }}`)), signal)];
   } catch (error) {
     if (!(error instanceof UndefinedError)) throw error;
     return [text, `VARIABLE IS NOT DEFINED!${verbosity > 0 ? `: ${error.message}` : ''}`];

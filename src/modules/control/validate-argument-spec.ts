@@ -2,6 +2,7 @@ import { parseBoolean } from '../../ansible/booleans';
 import { pyEquals } from '../../python/compare';
 import { pyStr, typeName } from '../../python/repr';
 import { type Dict, type Value, isDict } from '../../python/values';
+import { withSlowLookups } from '../../templating/slow-lookups';
 import { coerce } from '../coerce';
 import { ModuleFailure, type OptionType, defineModule } from '../module';
 
@@ -19,13 +20,13 @@ export const validateArgumentSpec = defineModule({
   },
   // Descriptions often show templates as examples, so a specification is rendered only where it is used.
   unrendered: ['argument_spec'],
-  run({ argument_spec: written, provided_arguments: provided, validate_args_context }, { templar }) {
-    const spec = templar.render(withoutDescriptions(written));
+  async run({ argument_spec: written, provided_arguments: provided, validate_args_context }, { templar, signal }) {
+    const spec = await withSlowLookups(() => templar.render(withoutDescriptions(written)), signal);
     if (!isDict(spec))
       throw new ModuleFailure(`Incorrect type for argument_spec, expected dict and got ${typeName(spec)}`);
     const values: Dict = new Map();
     for (const name of spec.keys()) {
-      const value = provided.has(name) ? undefined : templar.variable(pyStr(name));
+      const value = provided.has(name) ? undefined : await withSlowLookups(() => templar.variable(pyStr(name)), signal);
       if (value !== undefined) values.set(name, value);
     }
     const errors = problems(spec, new Map([...values, ...provided]), []);

@@ -3,7 +3,7 @@ import { pyStr } from '../../python/repr';
 import { strftime } from '../../python/strftime';
 import { strptime } from '../../python/strptime';
 import { checkDefined } from '../language/undefined';
-import { plugin } from '../plugin';
+import { plugin, varying } from '../plugin';
 import { TemplateError } from '../templar';
 import { flag } from './arguments';
 import { toFloat } from './choices';
@@ -12,16 +12,18 @@ export const DATE_FILTERS = [
   plugin('to_datetime', 'Reads a date and time.', ['format?'], (value, { format = '%Y-%m-%d %H:%M:%S' }) => {
     return strptime(needText(value), needText(format));
   }),
-  plugin(
-    'strftime',
-    'Formats a time, given in seconds since 1970 or else now.',
-    ['second?', 'utc?'],
-    (format, { second = null, utc }, host) => {
-      checkDefined(second);
-      if (second === null) host.noteChance();
-      const date = second === null ? new Date() : new Date(Math.floor(toFloat(second) ?? NaN) * 1000);
-      if (Number.isNaN(date.getTime())) throw new TemplateError(`Invalid value for epoch value (${pyStr(second)})`);
-      return strftime(needText(format), date, { utc: flag(utc) });
-    },
+  varying(
+    plugin(
+      'strftime',
+      'Formats a time, given in seconds since 1970 or else now.',
+      ['second?', 'utc?'],
+      (format, { second = null, utc }) => {
+        checkDefined(second);
+        const date = second === null ? new Date() : new Date(Math.floor(toFloat(second) ?? NaN) * 1000);
+        if (Number.isNaN(date.getTime())) throw new TemplateError(`Invalid value for epoch value (${pyStr(second)})`);
+        return strftime(needText(format), date, { utc: flag(utc) });
+      },
+    ),
+    'second',
   ),
 ];

@@ -6,7 +6,7 @@ import { bytesToText } from '../../python/surrogates';
 import type { Value } from '../../python/values';
 import { decryptVault, encryptVault, isVault } from '../../vault/cipher';
 import { hashPassword } from '../password-hash';
-import { plugin } from '../plugin';
+import { plugin, varying } from '../plugin';
 import { TemplateError } from '../templar';
 import { flag } from './arguments';
 import { bytesOf } from './serialising';
@@ -45,32 +45,36 @@ export const HASH_FILTERS = [
   plugin('to_uuid', 'Derives a UUID from text.', ['namespace?'], (value, { namespace = ANSIBLE_NAMESPACE }) =>
     uuid(value, needText(namespace)),
   ),
-  plugin(
-    'password_hash',
-    'Hashes a password for /etc/shadow.',
-    ['hashtype?', 'salt?', 'salt_size?', 'rounds?', 'ident?'],
-    (value, args, host) => {
-      if (!flag(args.salt)) host.noteChance();
-      return hashPassword(needText(value), needText(args.hashtype ?? 'sha512'), {
-        salt: flag(args.salt) ? pyStr(args.salt!) : undefined,
-        saltSize: optionalInt(args.salt_size),
-        rounds: optionalInt(args.rounds),
-        ident: optionalText(args.ident),
-      });
-    },
+  varying(
+    plugin(
+      'password_hash',
+      'Hashes a password for /etc/shadow.',
+      ['hashtype?', 'salt?', 'salt_size?', 'rounds?', 'ident?'],
+      (value, args) => {
+        return hashPassword(needText(value), needText(args.hashtype ?? 'sha512'), {
+          salt: flag(args.salt) ? pyStr(args.salt!) : undefined,
+          saltSize: optionalInt(args.salt_size),
+          rounds: optionalInt(args.rounds),
+          ident: optionalText(args.ident),
+        });
+      },
+    ),
+    'salt',
   ),
-  plugin(
-    'vault',
-    'Encrypts text as a vault.',
-    ['secret', 'salt?', 'vault_id?', 'wrap_object?', 'vaultid?'],
-    (value, args, host) => {
-      if (flag(args.wrap_object)) throw new TemplateError("the vault filter's wrap_object is not supported");
-      if (!flag(args.salt)) host.noteChance();
-      return encryptVault(bytesOf(needText(value)), bytesOf(needText(args.secret)), {
-        label: optionalText(args.vault_id ?? args.vaultid) ?? 'filter_default',
-        salt: flag(args.salt) ? bytesOf(args.salt!) : undefined,
-      });
-    },
+  varying(
+    plugin(
+      'vault',
+      'Encrypts text as a vault.',
+      ['secret', 'salt?', 'vault_id?', 'wrap_object?', 'vaultid?'],
+      (value, args) => {
+        if (flag(args.wrap_object)) throw new TemplateError("the vault filter's wrap_object is not supported");
+        return encryptVault(bytesOf(needText(value)), bytesOf(needText(args.secret)), {
+          label: optionalText(args.vault_id ?? args.vaultid) ?? 'filter_default',
+          salt: flag(args.salt) ? bytesOf(args.salt!) : undefined,
+        });
+      },
+    ),
+    'salt',
   ),
   plugin('unvault', 'Decrypts a vault.', ['secret', 'vault_id?', 'vaultid?'], (value, { secret }) => {
     const text = needText(value);

@@ -6,7 +6,7 @@ import { isIterable, iterate } from '../../python/protocols';
 import { pyStr, typeName } from '../../python/repr';
 import { Random } from '../../python/random';
 import { Float, isInt, normalInt, type Value } from '../../python/values';
-import { plugin, type PluginHost } from '../plugin';
+import { plugin, varying } from '../plugin';
 import { TemplateError } from '../templar';
 import { flag, oneOf } from './arguments';
 import { toFloat } from './choices';
@@ -72,11 +72,6 @@ function fileSize(size: number, binary: boolean): string {
   return `${fixedDigits((base * size) / base ** (power + 1), 1)} ${unit}`;
 }
 
-function generator(seed: Value, host: PluginHost): Random {
-  if (seed === null) host.noteChance();
-  return new Random(seed);
-}
-
 function randomInteger(random: Random, start: bigint, end: bigint, step: bigint): Value {
   const count = (end - start + step - (step > 0n ? 1n : -1n)) / step;
   if (count <= 0n) throw new TemplateError(`empty range for random (${start}, ${end}, ${step})`);
@@ -119,21 +114,27 @@ export const NUMBER_FILTERS = [
   plugin('filesizeformat', 'Writes a number of bytes as 1.5 MB or 1.4 MiB.', ['binary?'], (value, { binary }) => {
     return fileSize(needFloat(value), flag(binary));
   }),
-  plugin(
-    'random',
-    'Picks an item, or a number below the value.',
-    ['start?', 'step?', 'seed?'],
-    (value, { start, step, seed = null }, host) => {
-      const random = generator(seed, host);
-      const given = (bound: Value | undefined, fallback: bigint): bigint =>
-        flag(bound) ? BigInt(needInt(bound!)) : fallback;
-      if (isInt(value)) return randomInteger(random, given(start, 0n), BigInt(value), given(step, 1n));
-      if (!isIterable(value)) throw new TemplateError('random can only be used on sequences and integers');
-      if (flag(start) || flag(step)) throw new TemplateError('start and step can only be used with integer values');
-      return random.choice(iterate(value));
-    },
+  varying(
+    plugin(
+      'random',
+      'Picks an item, or a number below the value.',
+      ['start?', 'step?', 'seed?'],
+      (value, { start, step, seed = null }) => {
+        const random = new Random(seed);
+        const given = (bound: Value | undefined, fallback: bigint): bigint =>
+          flag(bound) ? BigInt(needInt(bound!)) : fallback;
+        if (isInt(value)) return randomInteger(random, given(start, 0n), BigInt(value), given(step, 1n));
+        if (!isIterable(value)) throw new TemplateError('random can only be used on sequences and integers');
+        if (flag(start) || flag(step)) throw new TemplateError('start and step can only be used with integer values');
+        return random.choice(iterate(value));
+      },
+    ),
+    'seed',
   ),
-  plugin('shuffle', 'Puts the items in a random order.', ['seed?'], (value, { seed = null }, host) => {
-    return isIterable(value) ? generator(flag(seed) ? seed : null, host).shuffled(iterate(value)) : value;
-  }),
+  varying(
+    plugin('shuffle', 'Puts the items in a random order.', ['seed?'], (value, { seed = null }) => {
+      return isIterable(value) ? new Random(flag(seed) ? seed : null).shuffled(iterate(value)) : value;
+    }),
+    'seed',
+  ),
 ];

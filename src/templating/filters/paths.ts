@@ -3,7 +3,7 @@ import { needText, optionalText } from '../../python/functions';
 import { basename, dirname, expandVars, joinPath, normpath, splitext } from '../../python/paths';
 import { tupleOf, type Value } from '../../python/values';
 import { environment, expandUser, glob, isFile, realPath } from '../controller';
-import { type Plugin, plugin } from '../plugin';
+import { type Plugin, plugin, varying } from '../plugin';
 import { TemplateError } from '../templar';
 import { needList } from './arguments';
 
@@ -38,13 +38,15 @@ export const PATH_FILTERS = [
   pathFilter('dirname', 'Gives the folder of a path.', dirname),
   pathFilter('splitext', 'Splits a path into its stem and its extension.', (path) => tupleOf(splitext(path))),
   pathFilter('normpath', 'Removes redundant separators and dots from a path.', normpath),
-  pathFilter('realpath', 'Resolves the links in a path on the controller.', realPath),
+  varying(pathFilter('realpath', 'Resolves the links in a path on the controller.', realPath)),
   pathFilter('expanduser', 'Replaces a leading ~ with a home folder on the controller.', expandUser),
   pathFilter('expandvars', "Replaces $NAME from the controller's environment.", (path) =>
     expandVars(path, environment()),
   ),
-  pathFilter('fileglob', "Lists the controller's files that match a pattern.", (pattern) =>
-    glob(pattern).filter(isFile),
+  varying(
+    pathFilter('fileglob', "Lists the controller's files that match a pattern.", (pattern) =>
+      glob(pattern).filter(isFile),
+    ),
   ),
   pathFilter('win_basename', 'Gives the last part of a Windows path.', (path) => splitWindows(path).name),
   pathFilter('win_dirname', 'Gives the folder of a Windows path.', (path) => splitWindows(path).folder),

@@ -1,4 +1,4 @@
-import type { Plugin } from '../plugin';
+import { type Plugin, varying } from '../plugin';
 import { COMMAND_LOOKUPS } from './commands';
 import { COMMUNITY_LOOKUPS } from './community';
 import { FILE_LOOKUPS } from './files';
@@ -13,8 +13,8 @@ export const LOOKUPS: Plugin[] = [
   ...COMMUNITY_LOOKUPS,
   ...FILE_LOOKUPS,
   ...LIST_LOOKUPS,
-  PASSWORD_LOOKUP,
-  ...TABLE_LOOKUPS,
+  varying(PASSWORD_LOOKUP),
+  ...TABLE_LOOKUPS.map((declared) => varying(declared)),
   URL_LOOKUP,
   ...VARIABLE_LOOKUPS,
 ];

@@ -1,38 +1,32 @@
 // The lookups that run a command on the controller.
-import type * as ChildProcess from 'node:child_process';
-import { LIMITS, limitError } from '../../errors/limits';
 import { pyStr } from '../../python/repr';
 import { bytesToText } from '../../python/surrogates';
 import { rstrip } from '../../python/text';
 import { lookup, type PluginHost } from '../plugin';
+import { type ProgramResult, runAwaited, runBlocking } from '../programs';
+import { slowAnswer } from '../slow-lookups';
 import { TemplateError } from '../templar';
 import { baseFolder } from './options';
 
-/** Waits for the program, since rendering is synchronous. */
-export function runProgram(
-  program: string,
-  args: string[],
-  options: { cwd?: string; input?: string },
-): ChildProcess.SpawnSyncReturns<Buffer> {
-  const { spawnSync } = require('node:child_process') as typeof ChildProcess;
-  const result = spawnSync(program, args, { ...options, maxBuffer: LIMITS.capturedOutput.most });
-  const failure: NodeJS.ErrnoException | undefined = result.error;
-  const code = failure?.code;
-  if (code === 'ENOBUFS') throw limitError('capturedOutput', "this lookup's command");
-  if (result.error && code !== 'EPIPE') throw new TemplateError(`could not run ${program}: ${result.error.message}`);
-  return result;
-}
-
 function outputOf(command: string, name: string, host: PluginHost): string {
   if (command.includes('\0')) throw new TemplateError(`the command of the ${name} lookup holds a null character`);
-  const { status, signal, stdout, stderr } = runProgram('/bin/sh', ['-c', command], { cwd: baseFolder(host) });
-  const complaint = rstrip(bytesToText(stderr));
-  if (status !== 0)
-    throw new TemplateError(`lookup_plugin.${name}(${command}) returned ${status ?? signal}`, {
-      hint: complaint || undefined,
-    });
-  if (complaint !== '') host.surroundings.warn(`The ${name} lookup's command wrote to stderr: ${complaint}`);
-  return bytesToText(stdout);
+  const program = { path: '/bin/sh', args: ['-c', command], cwd: baseFolder(host) };
+
+  function checked({ status, signal, stdout, stderr }: ProgramResult): string {
+    const complaint = rstrip(bytesToText(stderr));
+    if (status !== 0) {
+      throw new TemplateError(`lookup_plugin.${name}(${command}) returned ${status ?? signal}`, {
+        hint: complaint || undefined,
+      });
+    }
+    if (complaint !== '') host.surroundings.warn(`The ${name} lookup's command wrote to stderr: ${complaint}`);
+    return bytesToText(stdout);
+  }
+
+  return slowAnswer(`${name} lookup`, [command, program.cwd], {
+    block: () => checked(runBlocking(program)),
+    wait: (signal) => runAwaited(program, signal).then(checked),
+  }) as string;
 }
 
 export const COMMAND_LOOKUPS = [

@@ -8,7 +8,7 @@ import { type Dict, dictOf, Float, type Value } from '../../python/values';
 import { statOf } from '../../sources/files';
 import { accounts, isFolder } from '../controller';
 import { flatten } from '../filters/lists';
-import { inCollection, lookup } from '../plugin';
+import { inCollection, lookup, varying } from '../plugin';
 import { TemplateError } from '../templar';
 import { cartesian } from './lists';
 import { booleanOption, findFile, integerOption } from './options';
@@ -61,60 +61,65 @@ function treeEntries(root: string): Dict[] {
 export const COMMUNITY_LOOKUPS = inCollection('community.general', [
   lookup('flattened', 'Gives the items of nested lists.', [], (terms) => flatten(terms, Infinity, false)),
   lookup('cartesian', 'Gives every way to take one item from each list.', [], (terms) => cartesian(terms, 'cartesian')),
-  lookup(
-    'filetree',
-    'Describes everything below some folders; the first folder to hold a path wins.',
-    [],
-    (terms, _options, host) => {
-      const roots = terms.map((term) => findFile(needText(term), 'files', host)).filter((root) => root !== undefined);
-      const entries = new Map<Value | undefined, Dict>();
-      for (const entry of roots.filter(isFolder).flatMap(treeEntries)) {
-        if (!entries.has(entry.get('path'))) entries.set(entry.get('path'), entry);
-      }
-      return [...entries.values()];
-    },
+  varying(
+    lookup(
+      'filetree',
+      'Describes everything below some folders; the first folder to hold a path wins.',
+      [],
+      (terms, _options, host) => {
+        const roots = terms.map((term) => findFile(needText(term), 'files', host)).filter((root) => root !== undefined);
+        const entries = new Map<Value | undefined, Dict>();
+        for (const entry of roots.filter(isFolder).flatMap(treeEntries)) {
+          if (!entries.has(entry.get('path'))) entries.set(entry.get('path'), entry);
+        }
+        return [...entries.values()];
+      },
+    ),
   ),
-  lookup(
-    'random_string',
-    'Gives a random string.',
-    [
-      'length?',
-      'upper?',
-      'lower?',
-      'numbers?',
-      'special?',
-      'min_upper?',
-      'min_lower?',
-      'min_numeric?',
-      'min_special?',
-      'override_special?',
-      'override_all?',
-      'base64?',
-    ],
-    (_terms, options) => {
-      const special = optionalText(options.override_special) || CHARACTER_SETS.get('punctuation')!;
-      const kinds = [
-        { name: 'upper', least: options.min_upper, characters: CHARACTER_SETS.get('ascii_uppercase')! },
-        { name: 'lower', least: options.min_lower, characters: CHARACTER_SETS.get('ascii_lowercase')! },
-        { name: 'numbers', least: options.min_numeric, characters: CHARACTER_SETS.get('digits')! },
-        { name: 'special', least: options.min_special, characters: special },
-      ] as const;
-      const random = new Random(null);
-      const drawn = (characters: string, length: number): string[] => {
-        checkLimit('range', length, 'this random string');
-        if (characters === '' && length > 0) throw new TemplateError('random_string has no characters to choose from');
-        return Array.from({ length }, () => random.choice([...characters]));
-      };
-      const only = optionalText(options.override_all);
-      const required = only
-        ? []
-        : kinds.flatMap(({ name, least, characters }) => drawn(characters, integerOption(least, name, 0)));
-      const allowed = kinds
-        .filter(({ name }) => booleanOption(options[name], name, true))
-        .map(({ characters }) => characters);
-      const rest = drawn(only || allowed.join(''), integerOption(options.length, 'length', 8) - required.length);
-      const text = random.shuffled([...required, ...rest]).join('');
-      return [booleanOption(options.base64, 'base64') ? Buffer.from(text).toString('base64') : text];
-    },
+  varying(
+    lookup(
+      'random_string',
+      'Gives a random string.',
+      [
+        'length?',
+        'upper?',
+        'lower?',
+        'numbers?',
+        'special?',
+        'min_upper?',
+        'min_lower?',
+        'min_numeric?',
+        'min_special?',
+        'override_special?',
+        'override_all?',
+        'base64?',
+      ],
+      (_terms, options) => {
+        const special = optionalText(options.override_special) || CHARACTER_SETS.get('punctuation')!;
+        const kinds = [
+          { name: 'upper', least: options.min_upper, characters: CHARACTER_SETS.get('ascii_uppercase')! },
+          { name: 'lower', least: options.min_lower, characters: CHARACTER_SETS.get('ascii_lowercase')! },
+          { name: 'numbers', least: options.min_numeric, characters: CHARACTER_SETS.get('digits')! },
+          { name: 'special', least: options.min_special, characters: special },
+        ] as const;
+        const random = new Random(null);
+        const drawn = (characters: string, length: number): string[] => {
+          checkLimit('range', length, 'this random string');
+          if (characters === '' && length > 0)
+            throw new TemplateError('random_string has no characters to choose from');
+          return Array.from({ length }, () => random.choice([...characters]));
+        };
+        const only = optionalText(options.override_all);
+        const required = only
+          ? []
+          : kinds.flatMap(({ name, least, characters }) => drawn(characters, integerOption(least, name, 0)));
+        const allowed = kinds
+          .filter(({ name }) => booleanOption(options[name], name, true))
+          .map(({ characters }) => characters);
+        const rest = drawn(only || allowed.join(''), integerOption(options.length, 'length', 8) - required.length);
+        const text = random.shuffled([...required, ...rest]).join('');
+        return [booleanOption(options.base64, 'base64') ? Buffer.from(text).toString('base64') : text];
+      },
+    ),
   ),
 ]);

@@ -9,7 +9,7 @@ import { foldersAlong } from '../../sources/search-path';
 import { needDict } from '../filters/arguments';
 import { filesMatching } from '../foreseen-files';
 import { checkDefined, Undefined } from '../language/undefined';
-import { lookup, type PluginHost, takingUndefined } from '../plugin';
+import { lookup, type PluginHost, takingUndefined, varying } from '../plugin';
 import { type FileTemplateOptions, TemplateError } from '../templar';
 import { readTemplate, withVariables } from '../template-files';
 import { booleanOption, findFile, needFile, readFound } from './options';
@@ -57,47 +57,55 @@ function textWithoutDelimiters(path: string, settings: FileTemplateOptions, host
 }
 
 export const FILE_LOOKUPS = [
-  lookup(
-    'file',
-    "Gives a file's text, without its trailing whitespace.",
-    ['lstrip?', 'rstrip?'],
-    (terms, options, host) => {
-      return terms.map((term) => {
-        const text = bytesToText(readFound(term, host));
-        const trimmed = booleanOption(options.rstrip, 'rstrip', true) ? rstrip(text) : text;
-        return booleanOption(options.lstrip, 'lstrip') ? lstrip(trimmed) : trimmed;
-      });
-    },
+  varying(
+    lookup(
+      'file',
+      "Gives a file's text, without its trailing whitespace.",
+      ['lstrip?', 'rstrip?'],
+      (terms, options, host) => {
+        return terms.map((term) => {
+          const text = bytesToText(readFound(term, host));
+          const trimmed = booleanOption(options.rstrip, 'rstrip', true) ? rstrip(text) : text;
+          return booleanOption(options.lstrip, 'lstrip') ? lstrip(trimmed) : trimmed;
+        });
+      },
+    ),
   ),
-  lookup('unvault', "Gives a file's text, decrypted if it is a vault.", [], (terms, _options, host) => {
-    return terms.map((term) => bytesToText(readFound(term, host)));
-  }),
-  lookup('fileglob', 'Lists the files that match a pattern.', [], (terms, _options, host) =>
-    terms.flatMap((term) => fileGlob(needText(term), host)),
+  varying(
+    lookup('unvault', "Gives a file's text, decrypted if it is a vault.", [], (terms, _options, host) => {
+      return terms.map((term) => bytesToText(readFound(term, host)));
+    }),
+  ),
+  varying(
+    lookup('fileglob', 'Lists the files that match a pattern.', [], (terms, _options, host) =>
+      terms.flatMap((term) => fileGlob(needText(term), host)),
+    ),
   ),
   takingUndefined(
-    lookup(
-      'first_found',
-      'Gives the first of some files that exists.',
-      ['files?', 'paths?', 'skip?', 'action?'],
-      (terms, options, host) => {
-        let search: Search = options;
-        let { skip } = options;
-        const names = (terms.length === 0 ? [options.files ?? null] : terms.flat(2)).flatMap((term) => {
-          if (!isDict(term)) return searchedNames({ files: term, paths: search.paths });
-          search = { files: term.get('files'), paths: term.get('paths') };
-          skip = term.get('skip');
-          return searchedNames(search);
-        });
-        const subfolder = subfolderFor(optionalText(options.action) ?? '');
-        const found = names
-          .filter(Boolean)
-          .map((name) => findFile(name, subfolder, host))
-          .find(Boolean);
-        if (found !== undefined || booleanOption(skip, 'skip')) return found === undefined ? [] : [found];
-        if (terms.length === 1) checkDefined(terms[0]!);
-        throw new TemplateError('No file was found when using first_found.', { hint: `Tried: ${names.join(', ')}` });
-      },
+    varying(
+      lookup(
+        'first_found',
+        'Gives the first of some files that exists.',
+        ['files?', 'paths?', 'skip?', 'action?'],
+        (terms, options, host) => {
+          let search: Search = options;
+          let { skip } = options;
+          const names = (terms.length === 0 ? [options.files ?? null] : terms.flat(2)).flatMap((term) => {
+            if (!isDict(term)) return searchedNames({ files: term, paths: search.paths });
+            search = { files: term.get('files'), paths: term.get('paths') };
+            skip = term.get('skip');
+            return searchedNames(search);
+          });
+          const subfolder = subfolderFor(optionalText(options.action) ?? '');
+          const found = names
+            .filter(Boolean)
+            .map((name) => findFile(name, subfolder, host))
+            .find(Boolean);
+          if (found !== undefined || booleanOption(skip, 'skip')) return found === undefined ? [] : [found];
+          if (terms.length === 1) checkDefined(terms[0]!);
+          throw new TemplateError('No file was found when using first_found.', { hint: `Tried: ${names.join(', ')}` });
+        },
+      ),
     ),
   ),
   lookup(

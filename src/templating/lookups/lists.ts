@@ -7,7 +7,7 @@ import { pyRepr, pyStr } from '../../python/repr';
 import { type Dict, dictOf, isDict, tupleOf, type Value } from '../../python/values';
 import { flag, needDict, needList } from '../filters/arguments';
 import { product, zip } from '../filters/sets';
-import { lookup } from '../plugin';
+import { lookup, varying } from '../plugin';
 import { TemplateError } from '../templar';
 import { booleanOption, integerOption, withTermOptions } from './options';
 
@@ -104,8 +104,10 @@ export const LIST_LOOKUPS = [
     return zip(lists, Math.max(...lists.map((list) => list.length))).map(flattenOnce);
   }),
   lookup('subelements', 'Pairs each item with each member of one of its lists.', [], subelements),
-  lookup('random_choice', 'Gives one of its terms.', [], (terms) =>
-    terms.length === 0 ? [] : [new Random(null).choice(terms)],
+  varying(
+    lookup('random_choice', 'Gives one of its terms.', [], (terms) =>
+      terms.length === 0 ? [] : [new Random(null).choice(terms)],
+    ),
   ),
   lookup(
     'sequence',

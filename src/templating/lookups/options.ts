@@ -1,11 +1,13 @@
 // What lookups share: their options, and the search for their files.
 import { parseBoolean } from '../../ansible/booleans';
+import { checkLimit } from '../../errors/limits';
 import { needText } from '../../python/functions';
 import { parseKeyValues } from '../../ansible/keyvalue';
 import { parseInteger } from '../../python/numbers';
 import { basename, dirname, joinPath, normpath } from '../../python/paths';
 import { pyRepr, pyStr } from '../../python/repr';
 import type { Value } from '../../python/values';
+import { statOf } from '../../sources/files';
 import { expandUser } from '../controller';
 import { kindOf } from '../foreseen-files';
 import type { PluginHost } from '../plugin';
@@ -64,6 +66,7 @@ export function needFile(name: string, subfolder: string, host: PluginHost): str
 
 export function readFound(name: Value, host: PluginHost): Buffer {
   const path = needFile(pyStr(name), 'files', host);
+  checkLimit('lookedUpFile', statOf(path)?.size ?? 0, path);
   const bytes = host.surroundings.readFile(path);
   if (!bytes) throw new TemplateError(`could not read ${path}`);
   return bytes;

@@ -5,8 +5,9 @@ import { rstrip } from '../../python/text';
 import { needDict, oneOf } from '../filters/arguments';
 import { toFloat } from '../filters/choices';
 import { lookup } from '../plugin';
+import { type ProgramResult, runAwaited, runBlocking } from '../programs';
+import { slowAnswer } from '../slow-lookups';
 import { TemplateError } from '../templar';
-import { runProgram } from './commands';
 import { booleanOption } from './options';
 
 interface Request {
@@ -50,10 +51,16 @@ const MOST_REDIRECTS = 10;
 const UNSUPPORTED = ['use_gssapi', 'ciphers', 'unredirected_headers'] as const;
 
 function fetchText(request: Request): string {
-  const { status, stdout, stderr } = runProgram(process.execPath, ['-e', FETCH], { input: JSON.stringify(request) });
+  const program = { path: process.execPath, args: ['-e', FETCH], input: JSON.stringify(request) };
   const shown = request.url.replace(/\/\/[^/]*@/, '//');
-  if (status !== 0) throw new TemplateError(`Failed lookup url for ${shown} : ${rstrip(stderr.toString())}`);
-  return bytesToText(stdout);
+  const checked = ({ status, stdout, stderr }: ProgramResult): string => {
+    if (status !== 0) throw new TemplateError(`Failed lookup url for ${shown} : ${rstrip(stderr.toString())}`);
+    return bytesToText(stdout);
+  };
+  return slowAnswer('url lookup', [program.input], {
+    block: () => checked(runBlocking(program)),
+    wait: (signal) => runAwaited(program, signal).then(checked),
+  }) as string;
 }
 
 /** The proxy that the environment names for a URL, unless `no_proxy` exempts its host. */

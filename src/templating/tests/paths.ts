@@ -3,7 +3,7 @@ import { needText } from '../../python/functions';
 import { joinPath } from '../../python/paths';
 import { statOf } from '../../sources/files';
 import { kindOf } from '../foreseen-files';
-import { type Plugin, plugin } from '../plugin';
+import { type Plugin, plugin, varying } from '../plugin';
 import { type PathKind, TemplateError } from '../templar';
 
 function pathTest(names: string, summary: string, test: (path: string) => boolean): Plugin {
@@ -29,8 +29,7 @@ function identity(path: string): string {
   return `${stats.dev}:${stats.ino}`;
 }
 
-export const PATH_TESTS = [
-  pathTest('abs is_abs', 'The path is absolute.', (path) => path.startsWith('/')),
+const FILE_TESTS = [
   kindTest('exists', 'The path exists on the controller.'),
   pathTest(
     'link_exists',
@@ -48,4 +47,9 @@ export const PATH_TESTS = [
   plugin('same_file is_same_file', 'Two paths on the controller are one file.', ['f2'], (value, { f2 }) => {
     return identity(needText(value)) === identity(needText(f2));
   }),
+];
+
+export const PATH_TESTS = [
+  pathTest('abs is_abs', 'The path is absolute.', (path) => path.startsWith('/')),
+  ...FILE_TESTS.map((test) => varying(test)),
 ];

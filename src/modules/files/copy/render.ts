@@ -1,4 +1,5 @@
 // A template as a source to install.
+import { withSlowLookups } from '../../../templating/slow-lookups';
 import { type Args, type ModuleContext, ModuleFailure, type OptionTable } from '../../module';
 import { encodeText } from '../text/encodings';
 import { bytesSource, findSource, type Source } from './source';
@@ -27,7 +28,7 @@ export async function renderSource(
   }
   const { path, info } = await findSource(context, 'templates', args.src);
   if (info.type === 'directory') throw new ModuleFailure(`the template ${path} is a directory`);
-  const text = context.templar.renderFile(path, {
+  const options = {
     trimBlocks: args.trim_blocks,
     lstripBlocks: args.lstrip_blocks,
     newlineSequence,
@@ -39,6 +40,7 @@ export async function renderSource(
     commentEnd: args.comment_end_string,
     destination: args.dest,
     name: args.src,
-  });
+  };
+  const text = await withSlowLookups(() => context.templar.renderFile(path, options), context.signal);
   return bytesSource(path, encodeText(text, args.output_encoding || 'utf-8'), info.mode);
 }
