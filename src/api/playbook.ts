@@ -1,3 +1,4 @@
+import { warnOfNewerAnsible } from '../bridge/newer-ansible';
 import { loadPlaybook } from '../playbook/playbook';
 import type { Json } from '../python/values';
 import { type PlainRecap, plainRecap } from '../report/plain-events';
@@ -15,6 +16,8 @@ export interface PlaybookOptions extends CommonOptions {
   readonly tags?: readonly string[];
   readonly skipTags?: readonly string[];
   readonly forks?: number;
+  /** The ansible-core whose rules templates follow. */
+  readonly ansibleVersion?: '2.16' | '2.17' | '2.18' | '2.19' | '2.20';
   readonly vaultPasswords?: readonly string[];
   /** Modules of your own, which tasks can call by name. */
   readonly modules?: readonly Module[];
@@ -25,6 +28,7 @@ export async function runPlaybook(path: string, options: PlaybookOptions = {}): 
   const events = new CallerEvents(options.onEvent);
   const sources = {
     inventory: [options.inventory ?? []].flat(),
+    version: options.ansibleVersion && { text: options.ansibleVersion, origin: 'the option ansibleVersion' },
     limit: options.limit,
     variables: options.extraVars,
     vaultPasswords: options.vaultPasswords,
@@ -34,6 +38,7 @@ export async function runPlaybook(path: string, options: PlaybookOptions = {}): 
   project.config.override('DEFAULT_FORKS', options.forks);
   project.config.override('TAGS_RUN', options.tags);
   project.config.override('TAGS_SKIP', options.skipTags);
+  warnOfNewerAnsible(project.config.versionChoice, project.warn);
   project.checkLimit();
   const { plays } = loadPlaybook(path, project);
 

@@ -1,5 +1,6 @@
 // From a caller's options to the project and the run that they describe.
 import { Config } from '../config/config';
+import type { GivenVersion } from '../config/version-choice';
 import { type Journal, openJournal } from '../journal/journal';
 import type { ModuleDeclaration } from '../modules/module';
 import { type Json, dictOf } from '../python/values';
@@ -15,6 +16,7 @@ import type { CommonOptions } from './options';
 interface Sources {
   readonly inventory: readonly string[];
   readonly standalone?: boolean;
+  readonly version?: GivenVersion;
   readonly limit?: string;
   readonly variables?: { readonly [name: string]: Json };
   readonly vaultPasswords?: readonly string[];

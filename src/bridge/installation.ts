@@ -50,6 +50,15 @@ export function playbookPython(): string {
   return guessed;
 }
 
+/** The folders above `bin` in which Ansible is likely to be, likeliest first, judged without starting anything. */
+export function installationPrefixes(): string[] {
+  const named = process.env.TSIBLE_PYTHON;
+  const command = named ? undefined : onPath(COMMANDS[0]!)[0];
+  const programs = command ? [realpathSync(command), ...pythonsOf(command)] : [];
+  if (named) programs.push(...(named.includes('/') ? [resolve(named)] : onPath(named).slice(0, 1)));
+  return [...new Set(programs.map((program) => dirname(dirname(program))))];
+}
+
 /** One of Ansible's commands, which an installation that is not on PATH has beside its Python. */
 export function ansibleCommand(name: string): string {
   const listed = onPath(name)[0];

@@ -1,5 +1,7 @@
 import { relative } from 'node:path';
 import type { Command } from 'commander';
+import { warnOfNewerAnsible } from '../bridge/newer-ansible';
+import { describeChoice } from '../config/version-choice';
 import { ExitCode, type Place } from '../errors/error';
 import type { Screen } from '../report/screen';
 import type { Colour } from '../report/style';
@@ -42,6 +44,8 @@ async function doctor(names: string[], flags: RunFlags): Promise<void> {
   project.library.close();
 
   const screen = createScreen(config);
+  warnOfNewerAnsible(config.versionChoice, project.warn);
+  screen.line(`${describeChoice(config.versionChoice)}\n`);
   printFindings(screen, judged);
   printRemarks(screen, 'Not checked', findings.unchecked, 'skipped');
   printRemarks(screen, 'Faults', findings.faults, 'failed');

@@ -10,7 +10,7 @@ import { runPlays } from '../runner/run';
 import type { ProjectFlags } from './flags';
 import { whileInterruptible } from './interrupt';
 import { type Layout, Output, type OutputFlags } from './output';
-import { openProject, readPasswords } from './setup';
+import { announceVersion, openProject, readPasswords } from './setup';
 
 export interface Execution {
   readonly flags: OutputFlags & ProjectFlags & { startAtTask?: string; step?: boolean };
@@ -24,6 +24,7 @@ export async function execute({ flags, config, layout, plays }: Execution): Prom
   let journal: Journal | undefined;
   let exitCode: number;
   try {
+    announceVersion(config, output.listener);
     const project = await openProject(flags, config, output.listener);
     const loaded = await plays(project);
     const check = checkMode(flags);

@@ -12,6 +12,7 @@ export interface ProjectFlags extends VaultFlags {
   inventory?: string[];
   limit?: string;
   extraVars?: string[];
+  ansibleVersion?: string;
   verbose: number;
 }
 
@@ -99,6 +100,7 @@ export function addProjectFlags(command: Command): void {
     .option('-i, --inventory <source>', 'an inventory file, folder or script, or hosts separated by commas', collect)
     .option('-l, --limit <pattern>', 'only these hosts')
     .option('-e, --extra-vars <vars>', 'key=value pairs, YAML, JSON or @file', collect)
+    .option('--ansible-version <version>', 'the ansible-core to follow, from 2.16 to 2.20 (default: 2.16)')
     .option('-v, --verbose', 'show more; may be repeated', (_value: string, count: number) => count + 1, 0);
   addAlias(command, '--inventory-file', '--inventory');
   addVaultFlags(command);

@@ -1,6 +1,8 @@
 // From flags to the settings, passwords and project that a command works with.
 import { resolve } from 'node:path';
+import { warnOfNewerAnsible } from '../bridge/newer-ansible';
 import { Config } from '../config/config';
+import { describeChoice } from '../config/version-choice';
 import { printWarning } from '../report/places';
 import type { Listener } from '../runner/events';
 import type { RunOptions } from '../runner/options';
@@ -18,7 +20,9 @@ export const warningsOnly: Listener = (event) => {
 
 export function configure(flags: Partial<RunFlags>, { standalone = false } = {}): Config {
   const warn = (message: string): void => warningsOnly({ type: 'warning', message });
-  const config = Config.load(warn, { standalone });
+  const text = flags.ansibleVersion;
+  const version = text === undefined ? undefined : { text, origin: '--ansible-version' };
+  const config = Config.load(warn, { standalone, version });
   config.override('DEFAULT_VERBOSITY', flags.verbose || undefined);
   config.override('DIFF_ALWAYS', flags.diff);
   config.override('DEFAULT_FORKS', flags.forks);
@@ -38,6 +42,13 @@ export function configure(flags: Partial<RunFlags>, { standalone = false } = {})
   if (flags.sftpExtraArgs ?? flags.scpExtraArgs)
     warn('--sftp-extra-args and --scp-extra-args have no effect: tsible runs neither');
   return config;
+}
+
+/** Stand-alone work has no templates, so the version means nothing to it. */
+export function announceVersion(config: Config, listener: Listener): void {
+  if (config.standalone) return;
+  warnOfNewerAnsible(config.versionChoice, (message) => listener({ type: 'warning', message }));
+  if (config.get('DEFAULT_VERBOSITY') > 0) listener({ type: 'message', text: describeChoice(config.versionChoice) });
 }
 
 export async function openProject(flags: ProjectFlags, config: Config, listener: Listener): Promise<Project> {

@@ -1,5 +1,6 @@
 import { statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
+import type { Semantics } from '../ansible/semantics';
 import { ExitCode, type Place, TsibleError } from '../errors/error';
 import { parseBoolean } from '../ansible/booleans';
 import { unquote } from '../ansible/keyvalue';
@@ -10,6 +11,7 @@ import { isDirectory, isFile, readBytes } from '../sources/files';
 import { expandHome } from '../sources/home';
 import { type WrittenSetting, parseCfg } from './cfg-file';
 import { HOME_MARK, NOT_HONOURED, SETTINGS, type Setting, type SettingName, type SettingValue } from './settings';
+import { chooseVersion, type GivenVersion, type VersionChoice } from './version-choice';
 
 type Environment = Readonly<Record<string, string | undefined>>;
 type Converted = string | number | boolean | readonly string[];
@@ -18,6 +20,11 @@ interface Found {
   readonly name: string;
   readonly text: string;
   readonly place?: Place;
+}
+
+interface LoadOptions {
+  readonly standalone?: boolean;
+  readonly version?: GivenVersion;
 }
 
 /** Ansible's settings: the command line over the environment, over ansible.cfg, over the defaults. */
@@ -29,14 +36,20 @@ export class Config {
     readonly standalone: boolean,
     private readonly entries: ReadonlyMap<string, WrittenSetting>,
     private readonly environment: Environment,
+    readonly versionChoice: VersionChoice,
   ) {}
 
+  get semantics(): Semantics {
+    return this.versionChoice.semantics;
+  }
+
   /** Stand-alone work belongs to no project, so it reads no ansible.cfg. */
-  static load(warn: (message: string) => void, { standalone = false } = {}): Config {
+  static load(warn: (message: string) => void, { standalone = false, version }: LoadOptions = {}): Config {
     const environment = process.env;
     const file = standalone ? undefined : findConfigFile(environment, warn);
     const entries = file ? parseCfg(decodeSource(readBytes(file), file), file) : new Map<string, WrittenSetting>();
-    const config = new Config(file, standalone, entries, environment);
+    const choice = chooseVersion(version, environment, entries.get('tsible.ansible_version'));
+    const config = new Config(file, standalone, entries, environment, choice);
     // A bad value should stop the run now, not when the setting is first needed.
     for (const name of Object.keys(SETTINGS) as SettingName[]) config.get(name);
     const ignored = config.notHonoured();

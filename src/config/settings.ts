@@ -113,6 +113,8 @@ export const SETTINGS = {
   DEFAULT_MANAGED_STR: setting('text', 'ansible_managed', '', 'Ansible managed'),
   DEFAULT_JINJA2_NATIVE: setting('bool', 'jinja2_native', 'JINJA2_NATIVE', 'no'),
   DEFAULT_JINJA2_EXTENSIONS: setting('text', 'jinja2_extensions', 'JINJA2_EXTENSIONS', ''),
+  ALLOW_BROKEN_CONDITIONALS: setting('bool', 'allow_broken_conditionals', 'ALLOW_BROKEN_CONDITIONALS', 'no'),
+  ALLOW_EMBEDDED_TEMPLATES: setting('bool', 'allow_embedded_templates', 'ALLOW_EMBEDDED_TEMPLATES', 'yes'),
   DUPLICATE_YAML_DICT_KEY: setting('text', 'duplicate_dict_key', 'DUPLICATE_YAML_DICT_KEY', 'warn'),
   INTERPRETER_PYTHON: setting('text', 'interpreter_python', 'PYTHON_INTERPRETER', 'auto'),
 

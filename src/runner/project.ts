@@ -82,6 +82,7 @@ export class Project implements LoadingTools {
     return {
       searchPath,
       foreseen,
+      semantics: this.config.semantics,
       readFile: (path) => {
         const remembered = foreseen?.contentOf(path);
         if (remembered === null || (!remembered && !isFile(path))) return undefined;

@@ -1,4 +1,5 @@
 // The templar: Ansible's rules for variables, conditions, loops and template files.
+import { DEFAULT_SEMANTICS, type Semantics } from '../ansible/semantics';
 import type { Place } from '../errors/error';
 import { isTruthy, numericValue } from '../python/compare';
 import { NO_KEYWORDS } from '../python/functions';
@@ -55,6 +56,10 @@ class VariableTemplar implements EnvironmentHost {
     readonly surroundings: TemplateSurroundings,
     private readonly shared: Shared,
   ) {}
+
+  get semantics(): Semantics {
+    return this.surroundings.semantics ?? DEFAULT_SEMANTICS;
+  }
 
   get tainted(): boolean {
     return this.shared.taints > 0;

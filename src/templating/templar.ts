@@ -1,3 +1,4 @@
+import type { Semantics } from '../ansible/semantics';
 import type { ErrorCode } from '../errors/codes';
 import { type Place, TsibleError } from '../errors/error';
 import type { Dict, Value } from '../python/values';
@@ -26,6 +27,8 @@ export interface TemplateSurroundings {
   readonly searchPath: readonly string[];
   /** A controller file's bytes, decrypted if it is a vault; `undefined` if there is no such file. */
   readFile(path: string): Buffer | undefined;
+  /** Those of 2.16 if absent. */
+  readonly semantics?: Semantics;
   readonly foreseen?: ForeseenFiles;
   warn(message: string): void;
   /** Called before a lookup runs. A loop that renders its items ahead of their turn stops here. */
@@ -72,6 +75,7 @@ export interface FileTemplateOptions {
 export interface Templar {
   readonly variables: Variables;
   readonly surroundings: TemplateSurroundings;
+  readonly semantics: Semantics;
   /** Whether anything rendered so far drew on a `Tainted` value or a lookup. */
   readonly tainted: boolean;
   /** Resolves every mark in a value, at any depth. The input is never changed. */

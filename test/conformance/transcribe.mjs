@@ -18,13 +18,17 @@ const ANSIBLE_PROGRAMS = {
 const quote = (word) => `'${word.replaceAll("'", "'\\''")}'`;
 
 /** Without `cli`, the path of a built tsible, the case runs with Ansible. `vars` say how to reach the hosts. */
-export async function transcribe({ files, steps }, { cli, vars = { ansible_connection: 'local' }, env = {} } = {}) {
+export async function transcribe(
+  { files, steps, version },
+  { cli, vars = { ansible_connection: 'local' }, env = {} } = {},
+) {
   process.umask(0o022);
   const base = realpathSync(mkdtempSync(join(tmpdir(), 'case-')));
   try {
     const folder = layOut(base, files, vars);
+    const setting = { base, folder, cli, env: { TSIBLE_ANSIBLE_VERSION: version, ...env } };
     const lines = [];
-    for (const step of steps) lines.push(`$ ${step}`, ...(await runStep(step, { base, folder, cli, env })));
+    for (const step of steps) lines.push(`$ ${step}`, ...(await runStep(step, setting)));
     const steady = (line) =>
       line.replaceAll(folder, '$CASE').replace(/\.\d+\.\d{4}-\d\d-\d\d@\d\d:\d\d:\d\d~/g, '.BACKUP~');
     return lines.map((line) => `${steady(line)}\n`).join('');

@@ -16,8 +16,6 @@ import type { Program } from './program';
 import { NoInterpreter, readResult } from './result';
 import { gatherSources } from './sources';
 
-/** What a module is told when there is no installation to take the version from. */
-const REFERENCE_VERSION = '2.16.5';
 const ANNOUNCEMENT = /^tsible-python ([\w-]+:[0-9a-f]+)\n/m;
 
 const payloads = new WeakMap<Program, Payload>();
@@ -46,7 +44,7 @@ function internalArguments({ name, syslog, utils }: Program, context: ModuleCont
     _ansible_debug: false,
     _ansible_diff: context.diff,
     _ansible_verbosity: context.verbosity,
-    _ansible_version: utils?.().version ?? REFERENCE_VERSION,
+    _ansible_version: utils?.().version ?? context.templar.semantics.release,
     _ansible_module_name: context.task?.action ?? name,
     _ansible_syslog_facility: syslog?.facility,
     _ansible_selinux_special_fs: ['fuse', 'nfs', 'vboxsf', 'ramfs', '9p', 'vfat'],

@@ -1,16 +1,20 @@
 // The variables that describe the run, the play, the role and the host.
 import { dirname } from 'node:path';
+import type { Semantics } from '../../ansible/semantics';
 import { playbookPython } from '../../bridge/installation';
 import type { InventoryHost } from '../../inventory/inventory';
 import { type RoleUse, dependenciesOf, fullRoleName, roleChain } from '../../playbook/model';
-import { dictOf } from '../../python/values';
+import { type Dict, dictOf } from '../../python/values';
 import { OMIT } from '../../templating/templar';
 import type { PlayRun } from '../play/play-run';
 import type { Run } from '../run-state';
 import { formulas } from './layers';
 
 /** The release of ansible-core whose behaviour tsible follows, which is what roles mean to ask about. */
-const ANSIBLE_VERSION = { full: '2.16.5', major: 2, minor: 16, revision: 5, string: '2.16.5' };
+function versionVariable({ release }: Semantics): Dict {
+  const [major, minor, revision] = release.split('.').map(Number);
+  return dictOf({ full: release, major, minor, revision, string: release });
+}
 
 export const HOST_VARIABLES = formulas<{ run: Run; host: InventoryHost }>({
   inventory_hostname: ({ host }) => host.name,
@@ -30,7 +34,7 @@ export const RUN_VARIABLES = formulas<PlayRun>({
   playbook_dir: ({ play }) => play.folder,
   ansible_playbook_python: playbookPython,
   ansible_config_file: ({ run }) => run.config.file ?? null,
-  ansible_version: () => dictOf(ANSIBLE_VERSION),
+  ansible_version: ({ run }) => versionVariable(run.config.semantics),
   ansible_check_mode: ({ run }) => run.options.check !== 'off',
   ansible_diff_mode: ({ run }) => run.config.get('DIFF_ALWAYS'),
   ansible_forks: ({ run }) => run.config.get('DEFAULT_FORKS'),

@@ -1,0 +1,49 @@
+// The questions on which the versions of ansible-core differ. Code asks one of these, and never compares versions.
+
+export const ANSIBLE_VERSIONS = ['2.16', '2.17', '2.18', '2.19', '2.20'] as const;
+export type AnsibleVersion = (typeof ANSIBLE_VERSIONS)[number];
+
+export interface Semantics {
+  readonly version: AnsibleVersion;
+  /** The full number, which the variable `ansible_version` gives. */
+  readonly release: string;
+  /** A template's result keeps its type, and text is never read as a list, a dict or a boolean. */
+  readonly keepsTypes: boolean;
+  /** A list or dict is rendered item by item, as its items are used. */
+  readonly lazyContainers: boolean;
+  /** A filter or test that is given an undefined value gives an undefined value. */
+  readonly undefinedPassesThrough: boolean;
+  /** `omit` leaves every rendered list and dict, and not only the dicts among a task's arguments. */
+  readonly omitsEverywhere: boolean;
+  /** A condition must give true or false, and is never put together from templates. */
+  readonly strictConditions: boolean;
+  /** A variable named `ansible_managed` wins over the setting. */
+  readonly managedIsVariable: boolean;
+}
+
+const REVISIONS: Record<AnsibleVersion, number> = { '2.16': 5, '2.17': 14, '2.18': 14, '2.19': 7, '2.20': 3 };
+
+function describe(version: AnsibleVersion): Semantics {
+  const since = (first: AnsibleVersion): boolean =>
+    ANSIBLE_VERSIONS.indexOf(version) >= ANSIBLE_VERSIONS.indexOf(first);
+  return {
+    version,
+    release: `${version}.${REVISIONS[version]}`,
+    keepsTypes: since('2.19'),
+    lazyContainers: since('2.19'),
+    undefinedPassesThrough: since('2.19'),
+    omitsEverywhere: since('2.19'),
+    strictConditions: since('2.19'),
+    managedIsVariable: since('2.19'),
+  };
+}
+
+const ALL = new Map(ANSIBLE_VERSIONS.map((version) => [version as string, describe(version)]));
+
+/** What holds when the user makes no choice. */
+export const DEFAULT_SEMANTICS = ALL.get('2.16')!;
+
+/** One object for each version, so that it can key a cache. `2.20.3` means `2.20`. */
+export function semanticsOf(version: string): Semantics | undefined {
+  return ALL.get(version.trim().replace(/^(\d+\.\d+)\.\d+$/, '$1'));
+}
