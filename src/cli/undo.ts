@@ -23,6 +23,7 @@ type Status = UndoOutcome['status'];
 
 const COLOURS: Readonly<Record<Status, Colour>> = {
   restored: 'changed',
+  'partly-undone': 'warning',
   unchanged: 'ok',
   conflict: 'failed',
   failed: 'failed',
@@ -40,7 +41,7 @@ export function define(command: Command): void {
     .argument('<journal>', 'the file that --journal wrote')
     .option('-C, --check', 'change nothing; show what would be put back')
     .option('-D, --diff', 'show what changes in each file')
-    .option('--force', 'also put back what has changed since the run');
+    .option('--force', 'also put back what has changed since the run, or is in doubt');
   addProjectFlags(command);
   addConnectionFlags(command);
   command.addHelpText('after', EXAMPLES).action(undo);
@@ -58,7 +59,14 @@ async function undo(path: string, flags: UndoFlags): Promise<void> {
   });
   const screen = createScreen(config);
   const display = displayOptions(config);
-  const counts: Record<Status, number> = { restored: 0, unchanged: 0, conflict: 0, failed: 0, 'cannot-undo': 0 };
+  const counts: Record<Status, number> = {
+    restored: 0,
+    unchanged: 0,
+    conflict: 0,
+    failed: 0,
+    'cannot-undo': 0,
+    'partly-undone': 0,
+  };
   try {
     const outcomes = undoJournal(journal, {
       ...hostsOfJournal(run, journal, flags),
@@ -75,9 +83,11 @@ async function undo(path: string, flags: UndoFlags): Promise<void> {
     await run.machines.close();
   }
   screen.banner('UNDO RECAP');
-  const totals = Object.entries(counts).map(([status, count]) => `${status}=${count}`);
+  const shown = Object.entries(counts).filter(([status, count]) => status !== 'partly-undone' || count > 0);
+  const totals = shown.map(([status, count]) => `${status}=${count}`);
   screen.line(totals.join('  '));
-  if (counts.conflict > 0 && !flags.force) screen.line('--force also puts back what has changed since the run.');
+  if (counts.conflict > 0 && !flags.force)
+    screen.line('--force also puts back what has changed since the run, or is in doubt.');
   process.exitCode = counts.conflict + counts.failed > 0 ? ExitCode.hostsFailed : ExitCode.ok;
 }
 

@@ -2,7 +2,8 @@
 import type { FileInfo, FileType } from '../host/host';
 
 export const FORMAT = 'tsible-journal';
-export const VERSION = 1;
+export const VERSION = 2;
+export const READABLE_VERSIONS: readonly unknown[] = [1, VERSION];
 
 /** Who made a change. It holds no credential. */
 export interface Origin {
@@ -15,6 +16,10 @@ export interface Origin {
   readonly becomeUser?: string;
   readonly becomeMethod?: string;
   readonly task: string;
+  /** The task has `no_log` or `diff: false`, so `undo --diff` must not show its files. */
+  readonly hidesContent?: boolean;
+  /** The task's module only looks, so its programs change nothing. It is not stored. */
+  readonly onlyLooks?: boolean;
 }
 
 /** What is at a path. `null` is nothing. */
@@ -35,7 +40,7 @@ export interface Entry {
   readonly selinux?: string;
   /** Only when a change is about flags. */
   readonly flags?: string;
-  /** The SHA-1 of a file whose content was saved. */
+  /** The SHA-1 of a file that a change replaces or removes. */
   readonly checksum?: string;
   /** The number that the saved content's chunks carry. */
   readonly blob?: number;
@@ -43,6 +48,15 @@ export interface Entry {
 
 /** What a change means to leave. Absent when it only sets attributes. */
 export type Intent = Pick<Entry, 'type' | 'linkTarget' | 'checksum'> | null;
+
+/** What was found at a path is not what it held when the run began, or may not be. */
+export type Doubt = 'differs' | 'unknown';
+
+/** A file that is older than the run, and that a change copies or links to. */
+export interface Source {
+  readonly path: string;
+  readonly checksum: string;
+}
 
 export interface HeaderRecord {
   readonly format: typeof FORMAT;
@@ -63,9 +77,15 @@ export interface ChangeRecord {
   readonly id: number;
   readonly origin: Origin;
   readonly machine: string;
+  /** The same for two addresses of one machine. */
+  readonly system?: string;
   /** Absolute, with no link in it but the last part. */
   readonly path: string;
+  /** What was found. Version 1 has `null` wherever the run had already replaced the path or a folder above it. */
   readonly before: State;
+  /** Only on the first change of a path. */
+  readonly doubt?: Doubt;
+  readonly source?: Source;
   readonly intent?: Intent;
   readonly setsTimes?: boolean;
 }
@@ -74,6 +94,8 @@ export interface DoneRecord {
   readonly record: 'done';
   readonly id: number;
   readonly after: State;
+  /** What a program left, which was not known ahead. */
+  readonly intent?: Intent;
 }
 
 /** The change is known not to have been made. One with neither this nor `done` may or may not have been. */
@@ -90,6 +112,10 @@ export interface CannotUndoRecord {
 
 export type JournalRecord = ChunkRecord | ChangeRecord | DoneRecord | AbandonedRecord | CannotUndoRecord;
 
+export function inodeOf({ device, inode }: FileInfo): string {
+  return `${device}:${inode}`;
+}
+
 export function stateOf(info: FileInfo | undefined): State {
   if (!info) return null;
   const { type, mode, uid, gid, size, atime, mtime, links, linkTarget, selinux } = info;
@@ -101,7 +127,7 @@ export function stateOf(info: FileInfo | undefined): State {
     size,
     atime,
     mtime,
-    inode: `${info.device}:${info.inode}`,
+    inode: inodeOf(info),
     links,
     linkTarget,
     selinux,

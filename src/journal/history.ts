@@ -1,21 +1,28 @@
 // What a run did to each path, and how the path compares with that now.
-import type { Entry, Origin, State } from './format';
+import { ancestorsOf } from '../host/memory/machine-memory';
+import type { Doubt, Entry, Intent, Origin, State } from './format';
 import type { RecordedChange } from './reader';
 
 export interface History {
   readonly path: string;
   /** Whose connection and rights to undo it with. */
   readonly origin: Origin;
-  /** Before the run. */
+  /** What undo goes back to: what the run first found, unless `interference` says otherwise. */
   readonly original: State;
+  readonly doubt?: Doubt;
+  /**
+   * Something else put content here during the run. `leave`: undo must not touch the path. `keep`: that content is
+   * the `original`. `holds`: the run made this folder, and such content lies in it.
+   */
+  readonly interference?: 'leave' | 'keep' | 'holds';
   /** Whether the run replaced, made or removed it, and did not only set attributes. */
   readonly replaced: boolean;
   readonly setsTimes: boolean;
   readonly changes: readonly RecordedChange[];
 }
 
-/** One machine's changes, by path, with each directory before what it holds. */
-export function historiesOf(changes: readonly RecordedChange[]): History[] {
+/** One machine's changes, by path, with each directory before what it holds. `force` passes over interference. */
+export function historiesOf(changes: readonly RecordedChange[], force: boolean): History[] {
   const byPath = new Map<string, RecordedChange[]>();
   // Attributes belong to the inode: a change through one name is already in what a later change saw under another.
   const firstSeen = new Map<string, Entry>();
@@ -30,11 +37,48 @@ export function historiesOf(changes: readonly RecordedChange[]): History[] {
     byPath.get(path)!.push(change);
   }
   const dated = new Set(changes.flatMap(({ setsTimes, after }) => (setsTimes && after ? [after.inode] : [])));
-  const histories = [...byPath].map(([path, ofPath]) => historyOf(path, originals.get(path)!, ofPath, dated));
-  // A command's file in a directory that the run made is not the journal's to remove, whatever its attributes were.
-  return histories
+  const histories = [...byPath]
+    .map(([path, ofPath]) => historyOf(path, originals.get(path)!, ofPath, dated))
+    .map((history) => (force ? history : heedingInterference(history, dated)))
+    // A command's file in a directory that the run made is not the journal's to remove, whatever its attributes were.
     .filter(({ original, replaced }) => original !== null || replaced)
     .sort((a, b) => (a.path < b.path ? -1 : 1));
+  return keepingNeededFolders(histories);
+}
+
+function heedingInterference(history: History, dated: ReadonlySet<string>): History {
+  const { path, original, changes } = history;
+  const replacements = changes.filter(({ intent }) => intent !== undefined);
+  const known = new Set([original, ...replacements.map(({ intent }) => intent!)].map(contentKey));
+  const foreign = replacements.slice(1).findLast(({ before }) => before && !known.has(contentKey(before)));
+  if (!foreign) {
+    const isBlind = replacements.some(({ unseenBefore }) => unseenBefore !== replacements[0]!.unseenBefore);
+    return isBlind ? { ...history, interference: 'leave' } : history;
+  }
+  // There are two contents to bring back to one path, so the user has to choose.
+  if (original && replacements.at(-1)!.intent !== null) return { ...history, interference: 'leave' };
+  const since = changes.slice(changes.indexOf(foreign));
+  return { ...historyOf(path, foreign.before, since, dated), interference: 'keep' };
+}
+
+/** A folder that the run made must stay, or come back, if something that the run did not make belongs in it. */
+function keepingNeededFolders(histories: readonly History[]): History[] {
+  const returning = histories.filter(({ original, replaced }) => original && replaced);
+  const needed = new Set(returning.flatMap(({ path }) => ancestorsOf(path)));
+  return histories.map((history) => {
+    if (!needed.has(history.path) || history.original?.type === 'directory') return history;
+    const states = history.changes.flatMap(({ before, after }) => [before, after]);
+    const folder = states.findLast((state) => state?.type === 'directory');
+    return folder ? { ...history, original: folder, interference: 'holds' } : history;
+  });
+}
+
+export function sameContent(one: Intent, other: Intent): boolean {
+  return contentKey(one) === contentKey(other);
+}
+
+function contentKey(content: Intent): string {
+  return JSON.stringify(content && [content.type, content.linkTarget, content.checksum]);
 }
 
 function withFirstAttributes(entry: Entry, first: Entry | undefined): Entry {
@@ -53,6 +97,10 @@ function historyOf(
   dated: ReadonlySet<string>,
 ): History {
   const replacement = changes.find((change) => change.intent !== undefined);
+  if (replacement && wasSwappedBefore(replacement, changes, dated)) {
+    const since = changes.slice(changes.indexOf(replacement));
+    return { ...historyOf(path, replacement.before, since, dated), doubt: 'differs' };
+  }
   const { blob, checksum, size = first?.size ?? 0 } = replacement?.before ?? {};
   const flags = changes.find((change) => change.before?.flags !== undefined)?.before?.flags;
   const origins = changes.map((change) => change.origin);
@@ -60,10 +108,26 @@ function historyOf(
     path,
     origin: origins.findLast((origin) => origin.becomeUser === 'root') ?? origins.at(-1)!,
     original: first && { ...first, blob, checksum, size, flags },
+    doubt: changes[0]!.doubt,
     replaced: replacement !== undefined,
     setsTimes: changes.some((change) => change.setsTimes) || (first !== null && dated.has(first.inode)),
     changes,
   };
+}
+
+/** The run first set only attributes, and by the time that it saved the content, something else had changed that. */
+function wasSwappedBefore(
+  replacement: RecordedChange,
+  changes: readonly RecordedChange[],
+  dated: ReadonlySet<string>,
+): boolean {
+  const first = changes[0]!.before;
+  const found = replacement.before;
+  if (!first || replacement === changes[0]) return false;
+  if (found?.inode !== first.inode || found.type !== first.type) return true;
+  return (
+    first.type === 'file' && (found.size !== first.size || (found.mtime !== first.mtime && !dated.has(first.inode)))
+  );
 }
 
 export function hasOriginalContent({ original, replaced }: History, current: State): boolean {

@@ -1,7 +1,8 @@
-import { delegating } from '../host/delegate';
 import type { Host } from '../host/host';
 import type { Origin } from './format';
 import { Recorder } from './recorder';
+import { recordingHost } from './recording-host';
+import { Witness } from './witness';
 import { JournalWriter } from './writer';
 
 export type { Origin };
@@ -26,12 +27,11 @@ export interface JournalOptions {
 /** Creates the file, which must not exist. */
 export function openJournal(path: string, options: JournalOptions = {}): Journal {
   const writer = new JournalWriter(path);
-  const recorder = new Recorder(writer, options.maxChangeBytes ?? DEFAULT_MAX_CHANGE_BYTES);
+  const witness = new Witness();
+  const recorder = new Recorder(writer, witness, options.maxChangeBytes ?? DEFAULT_MAX_CHANGE_BYTES);
   return {
-    record: (host, origin) => ({
-      ...delegating(host),
-      apply: (changes) => recorder.apply(host, withoutExtras(origin), changes),
-    }),
+    record: (host, origin) =>
+      recordingHost(host, withoutExtras(origin), recorder, origin.onlyLooks ? undefined : witness),
     around: (host, origin, paths, work) => recorder.around(host, withoutExtras(origin), paths, work),
     cannotUndo: (origin, what) => writer.append({ record: 'cannot-undo', origin: withoutExtras(origin), what }),
     close: () => writer.close(),
@@ -39,7 +39,23 @@ export function openJournal(path: string, options: JournalOptions = {}): Journal
 }
 
 /** A caller's object may carry more, such as a password. */
-function withoutExtras({ hostName, login, playbookFolder, becomeUser, becomeMethod, task }: Origin): Origin {
+function withoutExtras({
+  hostName,
+  login,
+  playbookFolder,
+  becomeUser,
+  becomeMethod,
+  task,
+  hidesContent,
+}: Origin): Origin {
   const plainLogin = login && { connection: login.connection, user: login.user, port: login.port };
-  return { hostName, login: plainLogin, playbookFolder, becomeUser, becomeMethod, task };
+  return {
+    hostName,
+    login: plainLogin,
+    playbookFolder,
+    becomeUser,
+    becomeMethod,
+    task,
+    hidesContent: hidesContent || undefined,
+  };
 }

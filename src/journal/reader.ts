@@ -6,9 +6,11 @@ import {
   type CannotUndoRecord,
   type ChangeRecord,
   type ChunkRecord,
+  type DoneRecord,
   FORMAT,
   type HeaderRecord,
   type JournalRecord,
+  READABLE_VERSIONS,
   type State,
   VERSION,
 } from './format';
@@ -19,6 +21,8 @@ const LONGEST_LINE = 16 * 1024 * 1024;
 export interface RecordedChange extends ChangeRecord {
   /** Absent when the run ended, or failed, before the outcome was known. */
   readonly after?: State;
+  /** For version 1, which did not look at a path twice: how much work that it could not see came before. */
+  readonly unseenBefore?: number;
 }
 
 export interface JournalContents {
@@ -39,20 +43,23 @@ export async function readJournal(path: string): Promise<JournalContents> {
   const cannotUndo: CannotUndoRecord[] = [];
   const blobs = new Map<number, Extent[]>();
   let number = 0;
+  let version = VERSION;
   for await (const { line, offset } of wholeLines(path)) {
     if (++number === 1) {
-      checkHeader(path, line);
+      version = versionOf(path, line);
       continue;
     }
     const record = parseRecord(line);
-    if (!record) throw new ParseError('this journal is damaged', { file: path, line: number, column: 1 });
-    if (record.record === 'change') changes.set(record.id, record);
+    if (!record)
+      throw new ParseError('this journal is damaged', { file: path, line: number, column: 1 }).withCode('journal');
+    if (record.record === 'change')
+      changes.set(record.id, version === 1 ? fromVersion1(record, cannotUndo.length) : record);
     else if (record.record === 'abandoned') changes.delete(record.id);
     else if (record.record === 'cannot-undo') cannotUndo.push(record);
     else if (record.record === 'chunk') {
       if (!blobs.has(record.blob)) blobs.set(record.blob, []);
       blobs.get(record.blob)!.push({ offset, length: line.length });
-    } else if (changes.has(record.id)) changes.set(record.id, { ...changes.get(record.id)!, after: record.after });
+    } else if (changes.has(record.id)) changes.set(record.id, withOutcome(changes.get(record.id)!, record));
   }
   if (number === 0) throw notAJournal(path);
   return {
@@ -62,16 +69,29 @@ export async function readJournal(path: string): Promise<JournalContents> {
   };
 }
 
-function checkHeader(path: string, line: Buffer): void {
+/** Version 1 kept no evidence, so every change that follows a command is in doubt. */
+function fromVersion1(change: ChangeRecord, unseenBefore: number): RecordedChange {
+  return { ...change, unseenBefore, doubt: unseenBefore > 0 ? 'unknown' : undefined };
+}
+
+function withOutcome(change: RecordedChange, { after, intent = change.intent }: DoneRecord): RecordedChange {
+  return { ...change, after, intent };
+}
+
+function versionOf(path: string, line: Buffer): number {
   const header = parseObject(line) as Partial<HeaderRecord> | undefined;
   if (header?.format !== FORMAT) throw notAJournal(path);
-  if (header.version === VERSION) return;
-  const message = `this journal has version ${header.version}, and this tsible reads version ${VERSION}`;
-  throw new ParseError(message, { file: path, line: 1, column: 1 }, 'Undo it with the tsible that wrote it.');
+  if (READABLE_VERSIONS.includes(header.version)) return header.version!;
+  const message = `this journal has version ${header.version}, and this tsible reads up to version ${VERSION}`;
+  throw new ParseError(message, { file: path, line: 1, column: 1 }, 'Undo it with the tsible that wrote it.').withCode(
+    'journal',
+  );
 }
 
 function notAJournal(path: string): ParseError {
-  return new ParseError(`${path} is not a journal`, undefined, 'tsible run --journal FILE writes one.');
+  return new ParseError(`${path} is not a journal`, undefined, 'tsible run --journal FILE writes one.').withCode(
+    'journal',
+  );
 }
 
 function parseObject(line: Buffer): Record<string, unknown> | undefined {
@@ -130,7 +150,9 @@ async function* wholeLines(path: string): AsyncGenerator<{ line: Buffer; offset:
       if (unread.length > LONGEST_LINE) throw notAJournal(path);
     }
   } catch (error) {
-    throw error instanceof TsibleError ? error : new TsibleError(`could not read the journal: ${messageOf(error)}`);
+    throw error instanceof TsibleError
+      ? error
+      : new TsibleError(`could not read the journal: ${messageOf(error)}`, { code: 'journal' });
   }
 }
 

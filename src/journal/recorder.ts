@@ -1,11 +1,13 @@
 // Writes down what each change will destroy, and only then lets it happen.
+import { posix } from 'node:path';
 import pLimit from 'p-limit';
 import { TsibleError } from '../errors/error';
-import { newHash } from '../host/checksums';
+import { checksumOf, newHash } from '../host/checksums';
 import { type Change, type FileInfo, type Host, HostError, ValidationError } from '../host/host';
 import { ancestorsOf } from '../host/memory/machine-memory';
-import { type ChangeRecord, type Entry, type JournalRecord, type Origin, stateOf } from './format';
+import { type ChangeRecord, type Entry, inodeOf, type Origin, type Source, type State, stateOf } from './format';
 import { type Effect, effectsOf, effectsOfProgram, LARGEST_SENT_AHEAD, outcomesOfProgram } from './survey';
+import type { Witness } from './witness';
 import type { JournalWriter } from './writer';
 
 const FILES_SAVED_AT_ONCE = 64;
@@ -16,20 +18,24 @@ interface Noted {
   readonly record: ChangeRecord;
 }
 
+type States = (FileInfo | undefined)[];
+type Apply = (changes: readonly Change[]) => Promise<States>;
+
 export class Recorder {
-  /** By machine and path: where the run has replaced the original, so that nothing later there is worth saving. */
-  private readonly replaced = new Set<string>();
+  /** By machine and path: each path that the run has changed, with the file that it last wrote there, if any. */
+  private readonly written = new Map<string, Entry | undefined>();
 
   constructor(
     private readonly writer: JournalWriter,
+    private readonly witness: Witness,
     private readonly maxChangeBytes: number,
   ) {}
 
-  async apply(host: Host, origin: Origin, changes: readonly Change[]): Promise<(FileInfo | undefined)[]> {
-    const states: (FileInfo | undefined)[] = [];
+  async apply(host: Host, origin: Origin, changes: readonly Change[], apply: Apply): Promise<States> {
+    const states: States = [];
     for (const group of independentGroups(changes)) {
       try {
-        for (const state of await this.applyGroup(host, origin, group)) states.push(state);
+        for (const state of await this.applyGroup(host, origin, group, apply)) states.push(state);
       } catch (error) {
         if (error instanceof HostError) error.applied += states.length;
         throw error;
@@ -58,30 +64,33 @@ export class Recorder {
     }
   }
 
-  /** Each outcome is a change of its own, since only now is it known what the program meant to leave. */
   private noteOutcomes(host: Host, origin: Origin, noted: readonly Noted[], outcomes: readonly Effect[]): void {
-    const { machine } = host;
-    const earlier = new Map(noted.map((each) => [each.record.path, each]));
+    const earlier = new Map(noted.map(({ record }) => [record.path, record]));
+    const wasNoFolder = (path: string): boolean => earlier.has(path) && earlier.get(path)!.before?.type !== 'directory';
     for (const { path, info, intent } of outcomes) {
-      const first = earlier.get(path);
-      // The program has made a link on the way to this path, so what was there before is not known.
-      if (!first && !this.isReplaced(host, path)) continue;
+      let record = earlier.get(path);
+      if (!record) {
+        // The program changed a link on the way here. Only in a folder that it made is it known what was there.
+        const made = ancestorsOf(path).find(wasNoFolder);
+        if (made === undefined) continue;
+        const { machine, system } = earlier.get(made)!;
+        record = { record: 'change', id: this.writer.nextNumber(), origin, machine, system, path, before: null };
+        this.writer.append(record);
+      }
+      const staysFolder = record.before?.type === 'directory' && info?.type === 'directory';
       const after = stateOf(info);
-      if (first) this.writer.append({ record: 'done', id: first.record.id, after });
-      if (first?.effect.info?.type === 'directory' && info?.type === 'directory') continue;
-      const id = this.writer.nextNumber();
-      const before = first?.record.before ?? null;
-      this.writer.append(
-        { record: 'change', id, origin, machine, path, before, intent },
-        { record: 'done', id, after },
-      );
-      this.replaced.add(`${machine}\0${path}`);
+      this.writer.append({ record: 'done', id: record.id, after, intent: staysFolder ? undefined : intent });
+      this.noteWritten(host, { ...record, intent }, after);
     }
   }
 
-  private async applyGroup(host: Host, origin: Origin, changes: readonly Change[]): Promise<(FileInfo | undefined)[]> {
-    const effects = await Promise.all(changes.map((change) => effectsOf(host, change)));
+  private async applyGroup(host: Host, origin: Origin, changes: readonly Change[], apply: Apply): Promise<States> {
+    const [effects] = await Promise.all([
+      Promise.all(changes.map((change) => effectsOf(host, change))),
+      this.witness.systemOf(host),
+    ]);
     effects.forEach((ofChange, index) => this.checkSize(host, changes[index]!.path, ofChange));
+    for (const ofChange of effects) await this.learnRemovedTree(host, ofChange);
     const limit = pLimit(FILES_SAVED_AT_ONCE);
     const noted = await Promise.all(
       effects.map((ofChange) => limit.map(ofChange, (effect) => this.note(host, origin, effect))),
@@ -89,9 +98,9 @@ export class Recorder {
     for (const { record } of noted.flat()) this.writer.append(record);
     await this.writer.sync();
 
-    let states: (FileInfo | undefined)[];
+    let states: States;
     try {
-      states = await host.apply(changes);
+      states = await apply(changes);
     } catch (error) {
       if (error instanceof HostError) this.noteFailure(noted, error);
       throw error;
@@ -106,26 +115,55 @@ export class Recorder {
     const [needed, most] = [size, this.maxChangeBytes].map((bytes) => bytes.toLocaleString('en-US'));
     throw new TsibleError(
       `${path} was left as it is: undoing this change would take ${needed} bytes, past the journal's limit of ${most}`,
-      { hint: 'Raise the limit with --journal-limit, or run without a journal.' },
+      { code: 'limit', hint: 'Raise the limit with --journal-limit, or run without a journal.' },
     );
   }
 
-  private needsSaving(host: Host, { path, info, intent }: Effect): boolean {
-    return intent !== undefined && info?.type === 'file' && !this.isReplaced(host, path);
+  /** The tree has just been listed, which spares a listing of each of its folders. */
+  private async learnRemovedTree(host: Host, [main, ...rest]: readonly Effect[]): Promise<void> {
+    if (!main?.info || rest[0]?.role !== 'below') return;
+    const entries = rest.map(({ path, info }) => ({ path: posix.relative(main.path, path), info: info! }));
+    await this.witness.baselineOf(host).learnTree(host, { path: main.path, info: main.info }, entries);
   }
 
-  private isReplaced({ machine }: Host, path: string): boolean {
-    return [path, ...ancestorsOf(path)].some((name) => this.replaced.has(`${machine}\0${name}`));
+  /** Whatever a change destroys is saved, unless it is what the run itself last wrote there. */
+  private needsSaving(host: Host, effect: Effect): boolean {
+    return effect.intent !== undefined && effect.info?.type === 'file' && !this.ownChecksum(host, effect);
+  }
+
+  private ownChecksum({ machine }: Host, { path, info, content }: Effect): string | undefined {
+    const own = this.written.get(`${machine}\0${path}`);
+    if (!own || info?.type !== 'file') return undefined;
+    if (content) return checksumOf(content) === own.checksum ? own.checksum : undefined;
+    // Whole seconds are too coarse to show another writer's change.
+    const hasSameTime = info.mtime === own.mtime && !Number.isInteger(info.mtime);
+    return hasSameTime && inodeOf(info) === own.inode && info.size === own.size ? own.checksum : undefined;
   }
 
   private async note(host: Host, origin: Origin, effect: Effect): Promise<Noted> {
-    const { path, info, flags, intent, setsTimes } = effect;
-    const saved = this.needsSaving(host, effect) ? await this.save(host, effect) : undefined;
-    // Whatever is found in a replaced place is the run's own work; before the run it was not there.
-    const state = this.isReplaced(host, path) ? null : stateOf(info);
-    const before = state && { ...state, flags, ...saved };
+    const { machine } = host;
+    const { path, folder, info, flags, intent, setsTimes } = effect;
+    const baseline = this.witness.baselineOf(host);
+    const isFirst = !this.written.has(`${machine}\0${path}`);
+    const [content, doubt, source, system] = await Promise.all([
+      this.needsSaving(host, effect) ? this.save(host, effect) : { checksum: this.ownChecksum(host, effect) },
+      isFirst ? baseline.doubtAbout(host, path, info, folder) : undefined,
+      this.oldSource(host, effect),
+      this.witness.systemOf(host),
+    ]);
+    if (info) baseline.noteTouched(info);
+    const state = stateOf(info);
+    const before = state && { ...state, flags, ...content };
     const id = this.writer.nextNumber();
-    return { effect, record: { record: 'change', id, origin, machine: host.machine, path, before, intent, setsTimes } };
+    const found = { path, before, doubt, source };
+    return { effect, record: { record: 'change', id, origin, machine, system, ...found, intent, setsTimes } };
+  }
+
+  /** What a program of this run made, such as a download, is not worth keeping a last copy of. */
+  private async oldSource(host: Host, { source }: Effect): Promise<Source | undefined> {
+    if (!source) return undefined;
+    const isOld = await this.witness.clock.ageTest(host);
+    return isOld(source.mtime) ? { path: source.path, checksum: source.checksum } : undefined;
   }
 
   private async save(host: Host, { path, info, content }: Effect): Promise<Pick<Entry, 'blob' | 'checksum' | 'size'>> {
@@ -154,13 +192,18 @@ export class Recorder {
   }
 
   private noteSuccess(host: Host, noted: readonly Noted[], state: FileInfo | undefined): void {
-    const records = noted.flatMap(({ effect, record }): JournalRecord[] => {
-      if (record.intent !== undefined) this.replaced.add(`${host.machine}\0${record.path}`);
-      if (effect.role === 'backup') return [];
-      const after = { main: state, below: undefined, linked: state }[effect.role];
-      return [{ record: 'done', id: record.id, after: stateOf(after) }];
-    });
-    for (const record of records) this.writer.append(record);
+    for (const { effect, record } of noted) {
+      const after = effect.role === 'main' || effect.role === 'linked' ? stateOf(state) : null;
+      this.noteWritten(host, record, after);
+      if (effect.role !== 'backup') this.writer.append({ record: 'done', id: record.id, after });
+    }
+  }
+
+  private noteWritten({ machine }: Host, { path, intent, source }: ChangeRecord, after: State): void {
+    const key = `${machine}\0${path}`;
+    // A copy may have become the last one by the time that it is replaced.
+    const wrote = after && intent?.checksum && !source ? { ...after, checksum: intent.checksum } : undefined;
+    this.written.set(key, intent === undefined ? this.written.get(key) : wrote);
   }
 
   /** The changes before the failed one were made, but their new states are not known, so they stay open. */

@@ -129,9 +129,10 @@ export async function diffOf(journal: JournalContents, history: History, present
   const diffs: UndoDiff[] = [];
   const isSaved = original?.blob !== undefined && original.size <= LARGEST_DIFFED;
   const old = isSaved ? await buffer(journal.openBlob(original.blob)) : undefined;
+  const isHidden = history.changes.some(({ origin }) => origin.hidesContent);
   const before = present.state?.type === 'file' ? present.content : Buffer.alloc(0);
   const after = original?.type === 'file' ? old : Buffer.alloc(0);
-  if (before && after && !before.equals(after) && !before.includes(0) && !after.includes(0)) {
+  if (!isHidden && before && after && !before.equals(after) && !before.includes(0) && !after.includes(0)) {
     diffs.push({ before: bytesToText(before), after: bytesToText(after), ...headers('content') });
   }
   const [from, to] = [summary(present.state), summary(original)];

@@ -4,6 +4,7 @@ import { posix } from 'node:path';
 import { TsibleError, UnreachableError } from '../errors/error';
 import { type Change, type Host, HostError } from '../host/host';
 import { ancestorsOf } from '../host/memory/machine-memory';
+import { isOlderDouble, lostSource, reasonToLeave, wasRewritten } from './caution';
 import { type Entry, stateOf } from './format';
 import { hasOriginalContent, type History, isAsLeft, sameOwnership } from './history';
 import type { JournalContents } from './reader';
@@ -23,7 +24,7 @@ export interface UndoOutcome {
   readonly hostName?: string;
   /** Absent for work that is not about one path. */
   readonly path?: string;
-  readonly status: 'restored' | 'unchanged' | 'conflict' | 'failed' | 'cannot-undo';
+  readonly status: 'restored' | 'partly-undone' | 'unchanged' | 'conflict' | 'failed' | 'cannot-undo';
   readonly message: string;
   readonly diff?: readonly UndoDiff[];
 }
@@ -55,6 +56,7 @@ export interface MachineUndo {
 }
 
 const RESTORABLE_TYPES = ['file', 'directory', 'link'];
+const HOLDS_OTHER_FILES = 'holds files that the journal cannot account for, so it stays';
 const OWNERS_RIGHTS = 0o700;
 
 export async function undoMachine(undo: MachineUndo): Promise<UndoOutcome[]> {
@@ -82,11 +84,26 @@ export async function undoMachine(undo: MachineUndo): Promise<UndoOutcome[]> {
   await Promise.all(jobs.map((job) => attempt(job, () => judge(undo, job, names).catch(unlessDenied))));
   // A path that is out of reach gets its turn once the directories above it have been judged.
   for (const job of jobs.filter(({ found }) => !found)) await attempt(job, () => judge(undo, job, names));
+  if (!undo.force) {
+    const undone = new Map(jobs.filter(goesAhead).map(({ history }) => [history.path, history]));
+    await Promise.all(jobs.map((job) => attempt(job, () => keepLastCopy(job, undone))));
+  }
   for (const job of deepestFirst) await attempt(job, clearAway);
   for (const job of jobs) await attempt(job, () => bringBack(undo.journal, job, byPath, names));
   // A directory's own mode and times come after all that happens inside it.
   for (const job of deepestFirst) await attempt(job, restoreAttributes);
   return Promise.all(jobs.map((job) => outcomeOf(undo, job)));
+}
+
+function goesAhead({ verdict }: Job): boolean {
+  return !verdict || verdict.status === 'unchanged';
+}
+
+async function keepLastCopy(job: Job, undone: ReadonlyMap<string, History>): Promise<void> {
+  if (!job.current || hasOriginalContent(job.history, job.current)) return;
+  const source = await lostSource(job.host, job.history, undone);
+  if (source === undefined) return;
+  job.verdict = { status: 'conflict', message: `may be the last copy of what ${source} held, so it was left alone` };
 }
 
 function isDenial(error: unknown): boolean {
@@ -129,12 +146,19 @@ async function judge(undo: MachineUndo, job: Job, names: Map<string, string>): P
   const sameContent = hasOriginalContent(history, current);
   if (original && original.inode === current?.inode && sameContent) names.set(original.inode, history.path);
   const attributes = current && sameContent ? attributesToRestore(history, current) : {};
+  const reason = undo.force ? undefined : reasonToLeave(history, current);
+  const isRunsOwn = isAsLeft(history, current, undo.leftByInode) && (sameContent || !isOlderDouble(history, current));
   if (sameContent && Object.values(attributes).every((value) => value === undefined) && !lostItsTwins(job)) {
-    job.verdict = { status: 'unchanged', message: 'is as it was before the run' };
+    job.verdict = {
+      status: 'unchanged',
+      message: history.doubt ? 'is as the run found it' : 'is as it was before the run',
+    };
   } else if (!sameContent && original && !RESTORABLE_TYPES.includes(original.type)) {
     job.verdict = { status: 'cannot-undo', message: `was a ${original.type}, which cannot be made again` };
-  } else if (!undo.force && !isAsLeft(history, current, undo.leftByInode)) {
+  } else if (!undo.force && !isRunsOwn) {
     job.verdict = { status: 'conflict', message: 'changed since the run, so it was left alone' };
+  } else if (reason !== undefined) {
+    job.verdict = { status: 'conflict', message: reason };
   } else if (!sameContent && original?.type === 'file' && original.blob === undefined) {
     job.verdict = { status: 'conflict', message: 'is gone since the run, which changed only its attributes' };
   }
@@ -204,16 +228,34 @@ async function restoreAttributes(job: Job): Promise<void> {
 /** `done` says what was put back before the error. */
 function verdictFor(error: TsibleError, done: string | undefined): Verdict {
   const code = error instanceof HostError ? error.code : undefined;
-  if (code === 'ENOTEMPTY')
-    return { status: 'conflict', message: 'holds files that the journal cannot account for, so it stays' };
+  if (code === 'ENOTEMPTY') return { status: 'conflict', message: HOLDS_OTHER_FILES };
+  if (code === 'EBUSY') return { status: 'conflict', message: 'has something mounted on it, so it stays' };
   if (code === 'ESTALE')
     return { status: 'conflict', message: 'changed while it was being undone, so it was left alone' };
   return { status: 'failed', message: done ? `${done}, but not its owner or mode: ${error.message}` : error.message };
 }
 
-async function outcomeOf(undo: MachineUndo, { history, found, verdict, message }: Job): Promise<UndoOutcome> {
+async function outcomeOf(undo: MachineUndo, job: Job): Promise<UndoOutcome> {
+  const { history, found, verdict } = job;
   const place = { hostName: history.origin.hostName, path: history.path };
-  if (verdict) return { ...place, ...verdict };
-  const diff = undo.diff ? await diffOf(undo.journal, history, found!) : undefined;
-  return { ...place, status: 'restored', message: message ?? 'attributes restored', diff };
+  if (!goesAhead(job)) return { ...place, ...verdict! };
+  const diff = undo.diff && !verdict ? await diffOf(undo.journal, history, found!) : undefined;
+  return { ...place, ...finalVerdict(undo, job), ...(diff && { diff }) };
+}
+
+/** A path is only called restored when it is known to be as it was when the run began. */
+function finalVerdict(undo: MachineUndo, { history, found, verdict, message = 'attributes restored' }: Job): Verdict {
+  if (history.interference === 'holds') return { status: 'conflict', message: HOLDS_OTHER_FILES };
+  if (history.interference === 'keep') {
+    return { status: 'conflict', message: 'holds what something else put there during the run, so it stays' };
+  }
+  if (verdict) return verdict;
+  const { state } = found!;
+  const left = (state && undo.leftByInode.get(state.inode)) ?? [];
+  if (!history.doubt && !wasRewritten(history, state, left)) return { status: 'restored', message };
+  const certainty = history.doubt === 'unknown' ? 'may have changed' : 'changed';
+  return {
+    status: 'partly-undone',
+    message: `the run's own changes are taken back, but something else ${certainty} it too`,
+  };
 }

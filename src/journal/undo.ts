@@ -2,6 +2,7 @@ import pLimit from 'p-limit';
 import type { Host } from '../host/host';
 import type { Origin } from './format';
 import { historiesOf, statesByInode } from './history';
+import { changesByMachine } from './machines';
 import type { JournalContents, RecordedChange } from './reader';
 import { type Target, undoMachine, type UndoOutcome } from './undo-machine';
 
@@ -22,14 +23,9 @@ export interface UndoOptions {
 
 /** Gives one outcome for each path that the run touched, a machine at a time, and then what cannot be undone. */
 export async function* undoJournal(journal: JournalContents, options: UndoOptions): AsyncGenerator<UndoOutcome> {
-  const byMachine = new Map<string, RecordedChange[]>();
-  for (const change of journal.changes) {
-    if (!byMachine.has(change.machine)) byMachine.set(change.machine, []);
-    byMachine.get(change.machine)!.push(change);
-  }
   const limit = pLimit(options.forks ?? 5);
-  const machines = [...byMachine].map(([machine, changes]) =>
-    limit(() => undoChanges(journal, machine, changes, options)),
+  const machines = changesByMachine(journal.changes).map((changes) =>
+    limit(() => undoChanges(journal, changes, options)),
   );
   // A failure is thrown in its turn below, and must not count as unhandled until then.
   for (const machine of machines) machine.catch(() => undefined);
@@ -43,15 +39,15 @@ export async function* undoJournal(journal: JournalContents, options: UndoOption
 
 async function undoChanges(
   journal: JournalContents,
-  machine: string,
   changes: readonly RecordedChange[],
   { force = false, diff = false, ...options }: UndoOptions,
 ): Promise<UndoOutcome[]> {
   const targets: Target[] = [];
   const elsewhere: UndoOutcome[] = [];
-  for (const history of historiesOf(changes)) {
+  for (const history of historiesOf(changes, force)) {
     const host = options.hostFor(history.origin);
     if (!host) continue;
+    const { machine } = history.changes.find(({ origin }) => origin === history.origin)!;
     if (host.machine === machine || force) targets.push({ history, host });
     else {
       const message = `was changed on ${machine}, but this host is now ${host.machine}`;

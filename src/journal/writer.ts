@@ -21,6 +21,7 @@ export class JournalWriter {
         exists ? `the journal ${path} already exists` : `could not create the journal: ${messageOf(error)}`,
         {
           hint: exists ? 'It may be the only way to undo an earlier run. Name another file, or remove it.' : undefined,
+          code: 'journal',
           exitCode: ExitCode.options,
         },
       );
@@ -62,7 +63,10 @@ export class JournalWriter {
 
   private fail(error: unknown): TsibleError {
     const hint = 'No further file is changed, since the change could not be undone.';
-    return (this.problem = new TsibleError(`could not write the journal ${this.path}: ${messageOf(error)}`, { hint }));
+    return (this.problem = new TsibleError(`could not write the journal ${this.path}: ${messageOf(error)}`, {
+      code: 'journal',
+      hint,
+    }));
   }
 }
 

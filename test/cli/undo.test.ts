@@ -80,3 +80,34 @@ test.skipIf(!needs('tar'))('a dry run goes on past a file that an archive would 
   ]);
   expect((await run(['--check', '-e', 'edited=elsewhere'])).code).toBe(2);
 });
+
+test('every command that ran is listed once, whatever the task reports', async () => {
+  const tasks = `
+- { name: Quiet, command: 'true', changed_when: false }
+- { name: Failed, command: 'false', changed_when: false, ignore_errors: true, retries: 1, delay: 0 }
+- { name: Late, command: sleep 60, timeout: 1, ignore_errors: true }
+- { name: Forced, command: 'true', check_mode: false }
+- { name: Guarded, command: 'true creates=/', changed_when: true }`;
+  const listed = async (...flags: string[]) => {
+    const { cwd, run } = playProject(playOf(tasks.trim()));
+    await run(['--journal', 'journal', ...flags]);
+    const { stdout } = await tsible(['undo', 'journal'], { cwd });
+    return [...stdout.matchAll(/^cannot undo: \S+ (\w+)/gm)].map(([, name]) => name);
+  };
+  expect(await Promise.all([listed(), listed('--check')])).toEqual([['Quiet', 'Failed', 'Late', 'Forced'], ['Forced']]);
+});
+
+test.each(['no_log: true', 'diff: false'])('undo --diff does not show the files of a task with %s', async (keyword) => {
+  const play = `
+- hosts: localhost
+  gather_facts: false
+  tasks:
+    - copy: content=new-secret dest={{ playbook_dir }}/key backup=yes
+      ${keyword}
+    - copy: content=public dest={{ playbook_dir }}/motd
+`;
+  const cwd = project({ 'play.yml': play, key: 'old-secret' });
+  await tsible(['run', 'play.yml', '--journal', 'journal'], { cwd });
+  const { code, stdout } = await tsible(['undo', 'journal', '--diff'], { cwd });
+  expect([code, stdout.includes('-public'), stdout.includes('secret')]).toEqual([0, true, false]);
+});

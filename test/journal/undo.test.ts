@@ -87,7 +87,7 @@ test("a command's file is never removed because the run set its attributes", asy
   writeFileSync(join(data, 'database'), 'x');
   await run('file', { path: data, recurse: true, mode: 'go=' });
   journal.close();
-  expect(await undo(join(folder, 'journal'))).toMatchObject([{ path: data, status: 'conflict' }]);
+  expect(statuses(await undo(join(folder, 'journal')))).toEqual(['conflict', 'partly-undone']);
   expect(existsSync(join(data, 'database'))).toBe(true);
 });
 
@@ -138,21 +138,46 @@ test('a journal is private, holds no credential and is never overwritten', async
 test.each([
   ['- hosts: all\n', 'is not a journal'],
   ['', 'is not a journal'],
-  ['{"format":"tsible-journal","version":2}\n', 'has version 2'],
+  ['{"format":"tsible-journal","version":3}\n', 'has version 3'],
   ['{"format":"tsible-journal","version":1}\n{"record":"change"}\n', 'is damaged'],
 ])('%j is refused: %s', async (content, message) => {
   await expect(readJournal(join(project({ journal: content }), 'journal'))).rejects.toThrow(message);
 });
 
-test('a journal of version 1 can still be undone', async () => {
+/** A stored journal, moved to a folder that is as its run left it. */
+function storedJournal(version: number, edit = (lines: string[]) => lines) {
   const folder = project({ conf: 'port=81\n', made: 'new\n' });
   for (const name of ['conf', 'made']) chmodSync(join(folder, name), 0o644);
-  const fixture = readFileSync(join(import.meta.dirname, 'version-1.journal'), 'utf8')
+  const lines = readFileSync(join(import.meta.dirname, `version-${version}.journal`), 'utf8')
     .replaceAll('/srv/app', folder)
-    .replaceAll('"uid":0,"gid":0', `"uid":${process.getuid()},"gid":${process.getgid()}`);
-  writeFileSync(join(folder, 'journal'), fixture);
-  const outcomes = await undo(join(folder, 'journal'), { host: { ...delegating(local), machine: 'web1:22' } });
-  expect(statuses(outcomes)).toEqual(['restored', 'restored', 'restored', 'restored', 'cannot-undo']);
+    .replaceAll('"uid":0,"gid":0', `"uid":${process.getuid()},"gid":${process.getgid()}`)
+    // The clock of this machine may be behind that of the journal.
+    .replaceAll(/"mtime":1\d/g, '"mtime":10')
+    .split(/(?<=\n)/);
+  writeFileSync(join(folder, 'journal'), edit(lines).join(''));
+  const host = { ...delegating(local), machine: 'web1:22' };
+  return { folder, undoIt: (force = false) => undo(join(folder, 'journal'), { host, force }) };
+}
+
+test.each([1, 2])('a journal of version %i can still be undone', async (version) => {
+  const { folder, undoIt } = storedJournal(version);
+  expect(statuses(await undoIt())).toEqual(['restored', 'restored', 'restored', 'restored', 'cannot-undo']);
   expect(['conf', 'old/note'].map((name) => readFileSync(join(folder, name), 'utf8'))).toEqual(['port=80\n', 'note\n']);
   expect(existsSync(join(folder, 'made'))).toBe(false);
+});
+
+test('in a journal of version 1, all that follows a command is in doubt', async () => {
+  const { folder, undoIt } = storedJournal(1, ([header, ...rest]) => [header, rest.pop(), ...rest]);
+  const partly = 'partly-undone';
+  expect(statuses(await undoIt())).toEqual([partly, 'conflict', partly, partly, 'cannot-undo']);
+  expect(existsSync(join(folder, 'made'))).toBe(true);
+  await undoIt(true);
+  expect(existsSync(join(folder, 'made'))).toBe(false);
+});
+
+test('in a journal of version 1, a command between two writes of a path is a conflict', async () => {
+  const again = (line: string) => line.replace('"id":3', '"id":9');
+  const { folder, undoIt } = storedJournal(1, (lines) => [...lines, again(lines[4]), again(lines[5])]);
+  expect(await undoIt()).toContainEqual(expect.objectContaining({ path: join(folder, 'made'), status: 'conflict' }));
+  expect(existsSync(join(folder, 'made'))).toBe(true);
 });

@@ -16,6 +16,7 @@ import { Call, type Interposer } from './call';
 import { falseCondition, withRetries } from './judge';
 import { type Assignment, type Outcome, failedOutcome, holds, statusOf } from './outcome';
 import { perform } from './perform';
+import { noteUnseenWork } from './unseen-work';
 
 /** How an item of a loop differs from a task on its own. */
 export interface ItemSetting {
@@ -94,7 +95,7 @@ function inclusionOutcome({ task }: Assignment, templar: Templar): Outcome {
 }
 
 async function callModule(call: Call): Promise<Outcome> {
-  const outcome = await withRetries(call, () => perform(call));
+  const outcome = await withRetries(call, async () => noteUnseenWork(call, await perform(call)));
   noteCommands(call, outcome);
   // When one item of a loop changes something, the handlers that any item names are due.
   const mayNotify = holds(outcome.result, 'changed') || call.assignment.task.loop !== undefined;
@@ -102,7 +103,7 @@ async function callModule(call: Call): Promise<Outcome> {
   return { notify, delegate: call.delegateLabel(), wantsDiff: call.wantsDiff, ...outcome };
 }
 
-/** What a program does is beyond both a dry run's foresight and the journal's. */
+/** What a program does is beyond a dry run's foresight. */
 function noteCommands(call: Call, { result, bridged }: Outcome): void {
   const wasHandedOver = bridged && !call.module.bridged;
   if (call.module.effects !== 'commands' && !wasHandedOver) return;
@@ -115,7 +116,5 @@ function noteCommands(call: Call, { result, bridged }: Outcome): void {
       host,
       status === 'skipped' ? 'was skipped' : 'may change files that were not foreseen',
     );
-  } else if (call.mode === 'off' && holds(result, 'changed') && (bridged || !call.module.keepsJournal)) {
-    play.run.options.journal?.cannotUndo({ hostName: call.delegate ?? host, task: info.name }, call.module.name);
   }
 }

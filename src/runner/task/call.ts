@@ -90,7 +90,7 @@ export class Call {
     const signals = [run.options.signal, deadline].filter((signal) => signal !== undefined);
     const host = once(() => this.hostView(deadline));
     const controller = once(() => {
-      const view = machines.view(machines.pool.controller, this.mode, { task: info.name }, deadline);
+      const view = machines.view(machines.pool.controller, this.mode, this.taskOrigin(), deadline);
       return this.interposer?.controller(view) ?? view;
     });
     const tell = (note: () => void): void => (this.interposer ? this.interposer.later(note) : note());
@@ -162,7 +162,15 @@ export class Call {
       playbookFolder: this.assignment.play.play.folder,
       becomeUser: become?.user,
       becomeMethod: become?.method,
+      ...this.taskOrigin(),
+    };
+  }
+
+  private taskOrigin(): Origin {
+    return {
       task: this.assignment.info.name,
+      hidesContent: this.noLog || this.keywords.flag('diff') === false,
+      onlyLooks: this.module.effects === 'none',
     };
   }
 
