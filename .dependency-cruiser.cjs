@@ -6,6 +6,8 @@ const LAYERS = [
   'rego',
   'report',
   'runner',
+  'project',
+  'variables',
   'playbook',
   'inventory',
   'bridge',

@@ -66,7 +66,7 @@ class HostConnection {
       modules: this.modules,
     };
     const project = await openProject(sources, this.options, this.listener);
-    this.run = new Run(project, runOptionsOf(this.options));
+    this.run = new Run(project, runOptionsOf(this.options, this.listener));
     const { failed, msg } = await this.call('ping');
     if (failed) throw new TsibleError(msg ?? `could not connect to ${destination}`);
   }

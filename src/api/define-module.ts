@@ -1,11 +1,9 @@
 import { usersModule } from '../bridge/modules/javascript';
+import type { ModuleCore } from '../modules/context';
 import type * as internal from '../modules/module';
 
 /** What a module is given besides its arguments. */
-export type ModuleContext = Pick<
-  internal.ModuleContext,
-  'host' | 'checkMode' | 'diff' | 'hostName' | 'environment' | 'signal' | 'warn'
->;
+export type ModuleContext = ModuleCore;
 
 export interface Module<
   Table extends internal.OptionTable = internal.OptionTable,

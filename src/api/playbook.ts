@@ -42,7 +42,7 @@ export async function runPlaybook(path: string, options: PlaybookOptions = {}): 
   project.checkLimit();
   const { plays } = loadPlaybook(path, project);
 
-  const runOptions = runOptionsOf(options);
+  const runOptions = runOptionsOf(options, events.listener);
   try {
     const recap = await runPlays(project, plays, runOptions);
     events.rethrow();

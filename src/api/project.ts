@@ -1,16 +1,16 @@
 // From a caller's options to the project and the run that they describe.
 import { Config } from '../config/config';
 import type { GivenVersion } from '../config/version-choice';
-import { type Journal, openJournal } from '../journal/journal';
+import { TsibleError } from '../errors/error';
+import { openJournal } from '../journal/journal';
 import type { ModuleDeclaration } from '../modules/module';
+import { Project } from '../project/project';
 import { type Json, dictOf } from '../python/values';
 import { type PlainEvent, plainEvent } from '../report/plain-events';
 import type { Listener } from '../runner/events';
 import type { RunOptions } from '../runner/options';
-import { Project } from '../runner/project';
 import { Keyring, type VaultSecret } from '../vault/keyring';
 import { configuredVaultIds, readVaultId } from '../vault/secrets';
-import { TsibleError } from '../errors/error';
 import type { CommonOptions } from './options';
 
 interface Sources {
@@ -58,6 +58,7 @@ export async function openProject(sources: Sources, options: CommonOptions, list
     inventory: sources.inventory,
     extraVars: sources.variables ? [dictOf(sources.variables)] : [],
     limit: sources.limit,
+    isDryRun: options.check,
     modules: sources.modules,
     listener,
   });
@@ -73,8 +74,9 @@ async function keyringOf(passwords: readonly string[] = [], config: Config): Pro
 }
 
 /** The caller closes the journal. */
-export function runOptionsOf(options: CommonOptions): RunOptions & { journal?: Journal } {
+export function runOptionsOf(options: CommonOptions, listener: Listener): RunOptions {
   return {
+    listener,
     check: options.check ? 'predict' : 'off',
     connectionPassword: options.password,
     becomePassword: options.becomePassword,

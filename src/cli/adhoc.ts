@@ -11,7 +11,7 @@ import { type Value, dictOf } from '../python/values';
 import { adhocReporter } from '../report/adhoc';
 import { resultJson } from '../report/results';
 import type { Listener } from '../runner/events';
-import type { Project } from '../runner/project';
+import type { Project } from '../project/project';
 import { execute } from './execute';
 import { type RunFlags, addRunFlags, wholeNumber } from './flags';
 import type { Layout } from './output';

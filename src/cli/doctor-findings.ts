@@ -10,7 +10,7 @@ import { shortAction } from '../playbook/keywords';
 import type { Task } from '../playbook/model';
 import { writtenArguments } from '../playbook/task';
 import { pyStr } from '../python/repr';
-import type { ProjectLibrary } from '../runner/library';
+import type { ProjectLibrary } from '../project/library';
 import { placeOfOption } from '../runner/task/arguments';
 import { isBuiltin } from '../templating/catalog';
 import type { PluginKind } from '../templating/plugin';

@@ -1,5 +1,6 @@
 // Walks a playbook for `tsible doctor`, following each include as far as that can be done without a host.
 import { dirname, join } from 'node:path';
+import { UserText } from '../ansible/marked';
 import { ParseError, type Place, TsibleError } from '../errors/error';
 import { InventoryVariables } from '../inventory/variables';
 import { type ModuleDeclaration, defineModule } from '../modules/module';
@@ -7,18 +8,19 @@ import { FREE_FORM } from '../playbook/action';
 import { findTaskFile, roleRequest } from '../playbook/inclusions';
 import { runnerAction, shortAction } from '../playbook/keywords';
 import type { Library, LoadingTools, PlayLoading } from '../playbook/loading';
-import { type Play, type Step, type Task, roleChain, tasksIn } from '../playbook/model';
+import { type Play, type Scope, type Step, type Task, roleChain, tasksIn } from '../playbook/model';
 import { playLoading } from '../playbook/play';
 import { loadPlaybook } from '../playbook/playbook';
 import { readTaskFile, roleReader } from '../playbook/steps';
 import { writtenArguments } from '../playbook/task';
-import { UserText } from '../ansible/marked';
+import type { Project } from '../project/project';
 import { pyRepr, pyStr } from '../python/repr';
 import type { Dict, Value } from '../python/values';
 import { findStrategy } from '../runner/play/strategies';
-import type { Project } from '../runner/project';
-import { Layers } from '../runner/variables/layers';
 import { createTemplar } from '../templating/create';
+import { Layers } from '../variables/layers';
+import { writtenLayers } from '../variables/precedence';
+import { viewOfPlay } from '../variables/view';
 import type { Findings } from './doctor-findings';
 import { TextSurvey, filesLike, findAlong } from './doctor-texts';
 
@@ -41,6 +43,7 @@ const STAND_IN = defineModule({
 export class Survey {
   private readonly texts: TextSurvey;
   private readonly tools: LoadingTools;
+  private layers: (scope: Scope) => Dict[] = () => [];
   private readonly followed = new Set<string>();
 
   constructor(
@@ -85,11 +88,12 @@ export class Survey {
 
   private play(play: Play): void {
     const { place, folder } = play;
+    this.layers = (scope) => writtenLayers({ ...viewOfPlay(this.project.variables, play), isLoading: true }, scope);
     const loading = playLoading(play, play.roles, this.tools);
     const strategy = play.own.get('strategy');
     if (typeof strategy?.value === 'string') this.strategy(strategy.value, strategy.place, play);
     const own = [play.name, play.hosts.value, ...[...play.own.values(), ...play.varsFiles].map(({ value }) => value)];
-    for (const value of [...own, ...loading.earlyLayers(play.scope)]) this.texts.value(value, place, [folder]);
+    for (const value of [...own, ...this.layers(play.scope)]) this.texts.value(value, place, [folder]);
     this.steps([...play.sections.flat(), ...play.handlers.flat()], loading);
 
     const { inventory, loader, extraVars } = this.project;
@@ -116,7 +120,7 @@ export class Survey {
     for (const task of tasksIn(steps)) {
       const roles = roleChain(task.scope.role).map((role) => role.path);
       const searchPath = [...roles.reverse(), dirname(task.place.file), loading.folder];
-      this.templatesOf(task, searchPath, loading);
+      this.templatesOf(task, searchPath);
       const steering = runnerAction(task.action);
       if (steering === 'include_tasks') this.includeTasks(task, loading);
       else if (steering === 'include_role') this.includeRole(task, loading);
@@ -124,11 +128,11 @@ export class Survey {
     }
   }
 
-  private templatesOf(task: Task, searchPath: string[], loading: PlayLoading): void {
+  private templatesOf(task: Task, searchPath: string[]): void {
     const { scope, loop, place } = task;
     const written = [...scope.keywords.values(), ...scope.environment, ...scope.moduleDefaults];
     const values = [task.name, task.action, ...task.args, loop?.items.value, loop?.control, ...scope.tags];
-    for (const value of [...values, ...written.map((one) => one.value), ...loading.earlyLayers(scope)]) {
+    for (const value of [...values, ...written.map((one) => one.value), ...this.layers(scope)]) {
       this.texts.value(value, place, searchPath);
     }
     for (const condition of scope.conditions) this.texts.expressions(condition.value, condition.place, searchPath);
@@ -229,7 +233,7 @@ export class Survey {
   /** The name, if the play's and the roles' own variables are enough to render it. A lookup is never run for it. */
   private rendered(name: Value, task: Task, loading: PlayLoading): string | undefined {
     if (!(name instanceof UserText)) return pyStr(name);
-    const stored = [...loading.earlyLayers(task.scope), ...this.project.extraVars];
+    const stored = this.layers(task.scope);
     const variables = new Layers([...stored, new Map([['playbook_dir', loading.folder]])]);
     const beforeLookup = (): never => {
       throw new TsibleError('this needs a lookup');

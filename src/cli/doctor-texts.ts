@@ -4,7 +4,7 @@ import { type Place, TsibleError } from '../errors/error';
 import { fnmatch } from '../python/fnmatch';
 import { UserText } from '../ansible/marked';
 import { type Value, isDict } from '../python/values';
-import type { Project } from '../runner/project';
+import type { Project } from '../project/project';
 import { isDirectory, isFile, readBytes, sortedNames } from '../sources/files';
 import { placesAlong } from '../sources/search-path';
 import { pluginsUsed } from '../templating/uses';

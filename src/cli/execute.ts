@@ -5,7 +5,7 @@ import { type Journal, openJournal } from '../journal/journal';
 import type { Play } from '../playbook/model';
 import { parseBoolean } from '../ansible/booleans';
 import type { RunOptions } from '../runner/options';
-import type { Project } from '../runner/project';
+import type { Project } from '../project/project';
 import { runPlays } from '../runner/run';
 import type { ProjectFlags } from './flags';
 import { whileInterruptible } from './interrupt';
@@ -32,6 +32,7 @@ export async function execute({ flags, config, layout, plays }: Execution): Prom
     if (flags.journal !== undefined) journal = openJournal(flags.journal, { maxChangeBytes: flags.journalLimit });
     const options: RunOptions = {
       ...passwords,
+      listener: output.listener,
       check,
       failOnChange: flags.failOnChange,
       journal,

@@ -1,6 +1,6 @@
 // Flags that several commands share, spelled as Ansible spells them.
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import type { Slice } from '../runner/options';
+import type { Slice } from '../project/slice';
 
 export interface VaultFlags {
   vaultId?: string[];

@@ -9,7 +9,7 @@ import { dumpJson } from '../python/json';
 import { withUnsafeMarks } from '../ansible/marked';
 import { mergeValues } from '../ansible/merge';
 import type { Dict } from '../python/values';
-import type { Project } from '../runner/project';
+import type { Project } from '../project/project';
 import { dumpYaml } from '../yaml/dump';
 import { type ProjectFlags, addProjectFlags } from './flags';
 import { configure, openProject, warningsOnly } from './setup';

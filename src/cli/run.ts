@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import type { Playbook } from '../playbook/model';
 import { loadPlaybook } from '../playbook/playbook';
 import { PlaybookReporter } from '../report/playbook';
-import type { Project } from '../runner/project';
+import type { Project } from '../project/project';
 import { execute } from './execute';
 import { type RunFlags, addRunFlags, collect } from './flags';
 import { configure, openProject, warningsOnly } from './setup';

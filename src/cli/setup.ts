@@ -6,7 +6,7 @@ import { describeChoice } from '../config/version-choice';
 import { printWarning } from '../report/places';
 import type { Listener } from '../runner/events';
 import type { RunOptions } from '../runner/options';
-import { Project } from '../runner/project';
+import { Project } from '../project/project';
 import { readPasswordFile } from '../vault/secrets';
 import type { ConnectionFlags, ProjectFlags, RunFlags } from './flags';
 import { promptSecret } from './prompt';
@@ -51,13 +51,18 @@ export function announceVersion(config: Config, listener: Listener): void {
   if (config.get('DEFAULT_VERBOSITY') > 0) listener({ type: 'message', text: describeChoice(config.versionChoice) });
 }
 
-export async function openProject(flags: ProjectFlags, config: Config, listener: Listener): Promise<Project> {
+export async function openProject(
+  flags: ProjectFlags & Pick<RunFlags, 'check' | 'checkIsolated'>,
+  config: Config,
+  listener: Listener,
+): Promise<Project> {
   return new Project({
     config,
     keyring: await openKeyring(flags, config),
     inventory: flags.inventory ?? [],
     extraVars: flags.extraVars ?? [],
     limit: flags.limit,
+    isDryRun: flags.check ?? flags.checkIsolated,
     listener,
   });
 }

@@ -1,12 +1,12 @@
 import type { Command } from 'commander';
 import { ExitCode } from '../errors/error';
-import { readJournal, undoJournal, type UndoOutcome } from '../journal/undo';
+import { type UndoOutcome, readJournal, undoJournal } from '../journal/undo';
 import { dictOf } from '../python/values';
 import { type DisplayOptions, printDiffs } from '../report/results';
 import type { Screen } from '../report/screen';
 import type { Colour } from '../report/style';
-import { Run } from '../runner/run-state';
-import { addConnectionFlags, addProjectFlags, type ConnectionFlags, type ProjectFlags } from './flags';
+import { Machines } from '../runner/machines';
+import { type ConnectionFlags, type ProjectFlags, addConnectionFlags, addProjectFlags } from './flags';
 import { displayOptions } from './output';
 import { isInteractive, prompt } from './prompt';
 import { configure, openProject, readPasswords, warningsOnly } from './setup';
@@ -52,11 +52,9 @@ async function undo(path: string, flags: UndoFlags): Promise<void> {
   const journal = await readJournal(path);
   const project = await openProject(flags, config, warningsOnly);
   if (flags.limit) project.checkLimit();
-  const run = new Run(project, {
-    ...(await readPasswords(flags, config)),
-    check: flags.check ? 'predict' : 'off',
-    ask: isInteractive() ? prompt : undefined,
-  });
+  const passwords = await readPasswords(flags, config);
+  const mode = flags.check ? 'predict' : 'off';
+  const machines = new Machines(mode, undefined, { ask: isInteractive() ? prompt : undefined, warn: project.warn });
   const screen = createScreen(config);
   const display = displayOptions(config);
   const counts: Record<Status, number> = {
@@ -69,7 +67,7 @@ async function undo(path: string, flags: UndoFlags): Promise<void> {
   };
   try {
     const outcomes = undoJournal(journal, {
-      ...hostsOfJournal(run, journal, flags),
+      ...hostsOfJournal(journal, { project, machines, passwords, flags }),
       force: flags.force,
       diff: config.get('DIFF_ALWAYS'),
       forks: config.get('DEFAULT_FORKS'),
@@ -80,7 +78,7 @@ async function undo(path: string, flags: UndoFlags): Promise<void> {
       printOutcome(screen, outcome, display);
     }
   } finally {
-    await run.machines.close();
+    await machines.close();
   }
   screen.banner('UNDO RECAP');
   const shown = Object.entries(counts).filter(([status, count]) => status !== 'partly-undone' || count > 0);

@@ -36,7 +36,7 @@ export function readIniSource(inventory: Inventory, source: string, file: string
     } else if (section.kind === 'hosts') {
       readHostLine(inventory, line, section.group, place);
     } else if (section.kind === 'vars') {
-      inventory.setGroupVariable(section.group, ...readAssignment(line, place));
+      inventory.setGroupVariable(section.group, ...readAssignment(line, place), place);
     } else {
       const name = childName(line, place);
       mentioned.set(name, place);
@@ -70,7 +70,7 @@ function readHostLine(inventory: Inventory, line: string, group: Group, place: P
   }
   const variables = assignments.map((assignment) => readAssignment(assignment, place));
   for (const host of addHosts(inventory, name, group, place)) {
-    for (const [key, value] of variables) inventory.setVariable(host, key, value);
+    for (const [key, value] of variables) inventory.setVariable(host, key, value, place);
   }
 }
 

@@ -1,7 +1,8 @@
-import { ParseError, type Place } from '../errors/error';
 import { mergeValues } from '../ansible/merge';
+import { ParseError, type Place } from '../errors/error';
 import { pyStr } from '../python/repr';
 import type { Dict, Value } from '../python/values';
+import { notePlace } from '../yaml/places';
 
 export interface InventoryHost {
   readonly name: string;
@@ -73,14 +74,15 @@ export class Inventory {
     this.version++;
   }
 
-  setGroupVariable(group: Group, name: Value, value: Value): void {
+  setGroupVariable(group: Group, name: Value, value: Value, place?: Place): void {
     if (name === 'ansible_group_priority') group.priority = Number(pyStr(value)) || 0;
-    else this.setVariable(group, name, value);
+    else this.setVariable(group, name, value, place);
   }
 
-  setVariable({ vars }: InventoryHost | Group, name: Value, value: Value): void {
+  setVariable({ vars }: InventoryHost | Group, name: Value, value: Value, place?: Place): void {
     const earlier = this.isMerging ? vars.get(name) : undefined;
     vars.set(name, earlier === undefined ? value : mergeValues(earlier, value));
+    notePlace(vars, name, place);
   }
 
   /** Puts top groups under `all`, and exactly the hosts with no other group into `ungrouped`. */

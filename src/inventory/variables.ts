@@ -23,6 +23,11 @@ export class InventoryVariables {
   }
 
   layersFor(host: InventoryHost): Dict[] {
+    return [...this.groupLayers(host), ...this.ownLayers(host)];
+  }
+
+  /** What a host has from its groups. */
+  groupLayers(host: InventoryHost): Dict[] {
     const { all } = this.inventory;
     const groups = this.inventory.groupsOf(host);
     return [
@@ -30,7 +35,6 @@ export class InventoryVariables {
       ...groups.map((group) => group.vars),
       ...this.fromFiles('group_vars', [all]),
       ...this.fromFiles('group_vars', groups),
-      ...this.ownLayers(host),
     ];
   }
 

@@ -30,7 +30,7 @@ function readGroup(siblings: Dict, name: Value, reading: Reading): Group {
     }
     const section = asSection(body, key, reading);
     for (const [entry, value] of section) {
-      if (key === 'vars') inventory.setGroupVariable(group, entry, value);
+      if (key === 'vars') inventory.setGroupVariable(group, entry, value, placeOfKey(section, entry));
       else if (key === 'hosts') readHost(section, entry, group, reading);
       else inventory.addChild(group, readGroup(section, entry, reading), placeIn(section, entry, reading));
     }
@@ -41,7 +41,7 @@ function readGroup(siblings: Dict, name: Value, reading: Reading): Group {
 function readHost(hosts: Dict, name: Value, group: Group, reading: Reading): void {
   const variables = asSection(hosts, name, reading);
   for (const host of addHosts(reading.inventory, pyStr(name), group, placeIn(hosts, name, reading))) {
-    for (const [key, value] of variables) reading.inventory.setVariable(host, key, value);
+    for (const [key, value] of variables) reading.inventory.setVariable(host, key, value, placeOfKey(variables, key));
   }
 }
 

@@ -7,7 +7,7 @@ import type { ModuleContext, ModuleDeclaration, ModuleResult } from './module';
 
 /** From the gathered facts if they describe the machine that the task reaches, or else from the host. */
 export async function managerOf(context: ModuleContext, fact: 'pkg_mgr' | 'service_mgr'): Promise<string> {
-  const facts = context.reachUndelegated ? undefined : context.templar.variable('ansible_facts');
+  const facts = context.connection.undelegatedRoute ? undefined : context.templar.variable('ansible_facts');
   const known = isDict(facts) ? facts.get(fact) : undefined;
   if (known) return pyStr(known);
   return (await gatherFacts(context, new Set([fact])))[fact] as string;

@@ -2,7 +2,7 @@ import { TsibleError, UnreachableError } from '../errors/error';
 import { expandPath, isExpandable } from '../host/expand';
 import { type Dict, type Value, dictOf, isDict } from '../python/values';
 import { checkArguments, withoutUnknownOptions } from './arguments';
-import { forecastDespite } from './missing-file';
+import { forecastDespite } from './forecast/missing-file';
 import { type Args, type ModuleContext, type ModuleDeclaration, ModuleFailure, type OptionTable } from './module';
 import { namesWindowsPath, withWindowsPaths } from './windows-results';
 

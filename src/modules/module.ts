@@ -1,9 +1,9 @@
 import type { ErrorCode } from '../errors/codes';
 import { TsibleError } from '../errors/error';
-import type { Host } from '../host/host';
-import type { Become, Target } from '../host/target';
 import type { Dict, Loose, Value } from '../python/values';
-import type { Templar } from '../templating/templar';
+import type { ModuleContext } from './context';
+
+export type { ModuleContext };
 
 /** What each option type is coerced to. A `path` has `~` and `$VAR` expanded for the user on the host. */
 interface OptionTypes {
@@ -69,100 +69,6 @@ export type ModuleResult = {
   readonly [key: string]: Loose;
 };
 
-export interface NotedEdit {
-  readonly path: string;
-  readonly changed: boolean;
-  /** The file's content afterwards. */
-  readonly after: Buffer;
-  /** What the same edit would make of other content. */
-  readonly again: (content: Buffer) => Buffer;
-  /** The marker of the block that it manages. */
-  readonly marker?: string;
-}
-
-export interface Route {
-  readonly target: Target;
-  readonly become?: Become;
-}
-
-export interface ModuleContext {
-  /** In a dry run it keeps changes in memory, so a file module acts the same either way. */
-  readonly host: Host;
-  /** The machine that tsible runs on, wrapped as `host` is. */
-  readonly controller: Host;
-  /** `predict`: give the real run's result. `isolated`: give the result of Ansible's check mode. */
-  readonly checkMode: 'off' | 'predict' | 'isolated';
-  /** Whether a diff is wanted. */
-  readonly diff: boolean;
-  readonly verbosity: number;
-  /** The inventory name that the task is for, even when it is delegated. */
-  readonly hostName: string;
-  /** The task's `environment`. Pass it to every command. */
-  readonly environment: ReadonlyMap<string, string>;
-  /** The task's variables, and through `surroundings` its search path. */
-  readonly templar: Templar;
-  /** What the bridge tells a module that runs on the host. */
-  readonly task?: {
-    /** The module's name as written. */
-    readonly action: string;
-    readonly noLog: boolean;
-    /** A variable of the host that is reached, which may be a delegate. */
-    hostVariable(name: string): string | undefined;
-  };
-  /** Aborts at the task's `timeout`. Pass it to every command. */
-  readonly signal?: AbortSignal;
-  /** A vault file's plaintext; other bytes come back as they are. */
-  decrypt(bytes: Buffer, path: string): Buffer;
-  /** Goes to stderr with the task's place, once a task. Of those on one `topic`, only the first is given. */
-  warn(message: string, topic?: string): void;
-  /** Says that a dry run left something out, such as `validate`, so that its forecast is uncertain. */
-  uncertain(reason: string): void;
-  /** Whether this dry run has already passed over a task, such as a command or a package, whose work it cannot see. */
-  readonly followsUnforeseenWork?: boolean;
-  /** This machine's store for `Foreseen`. */
-  readonly foreseen?: () => Map<string, unknown>;
-  /** Present when the run keeps a journal. `cannotUndo` is for a `files` module that changed something else too. */
-  readonly journal?: {
-    cannotUndo(what: string): void;
-    /** Records what `work` does to these paths on the host, where a program changes them and not `Host.apply`. */
-    around<Result>(paths: readonly string[], work: () => Promise<Result>): Promise<Result>;
-  };
-  /** How `host` is reached, and as whom. */
-  reach(): Route;
-  /** `host` as the user who logs in, whatever `become` says. */
-  hostWithoutBecome(): Host;
-  /** Present under `delegate_to`: how the task's own host would have been reached. */
-  readonly reachUndelegated?: () => Route;
-  /** Tells the runner of an edit, made or found needless, so that it can notice tasks that undo each other. */
-  edited(edit: NotedEdit): void;
-  readonly control: RunControl;
-  /** Drops the connection; the next request logs in again. */
-  reconnect(): Promise<void>;
-  /** Asks the person at the terminal. Absent when there is none. */
-  readonly ask?: (question: string, options: { readonly secret: boolean }) => Promise<string>;
-}
-
-/** What a module may ask of the run. Changes to variables and inventory take effect if the task succeeds. */
-export interface RunControl {
-  setFacts(facts: Dict, options: { readonly cacheable: boolean }): void;
-  includeVariables(variables: Dict): void;
-  /** This and `joinGroup` give whether the inventory will differ. */
-  addHost(name: string, groups: readonly string[], variables: Dict): boolean;
-  /** Puts the task's host into a group. */
-  joinGroup(group: string, parents: readonly string[]): boolean;
-  setStats(data: Dict, options: { readonly perHost: boolean; readonly aggregate: boolean }): void;
-  /** A variable file on the controller, whose text may hold templates. */
-  loadVariables(path: string): Dict;
-  /** Prints a line at once. */
-  say(text: string): void;
-  /** Has the result printed without `-v`, cut down to the keys that `shows` accepts. */
-  showResult(shows?: (key: Value) => boolean): void;
-  /** For `async` with `poll: 0`: the job's id and its time limit in seconds. */
-  readonly background?: { readonly id: string; readonly seconds: number };
-  /** Background jobs that run on the controller, by id, each with its result once it has one. */
-  readonly jobs: ReadonlyMap<string, { readonly result?: Dict }>;
-}
-
 export interface ModuleDeclaration<Table extends OptionTable = OptionTable> {
   /** The short name. */
   readonly name: string;
@@ -197,6 +103,14 @@ export interface ModuleDeclaration<Table extends OptionTable = OptionTable> {
   readonly bridged?: true;
   /** It only inspects and changes a few paths, so the items of its loop may share their round trips. */
   readonly batches?: true;
+  /** It writes the controller's files, so a run that uses it gets ready for that while it logs in. */
+  readonly writesOnController?: true;
+  /** It gives the facts that the task's `environment` may use, so one that cannot be rendered yet is left out. */
+  readonly gathersFacts?: true;
+  /** It never reaches its host, so how to connect is not worked out for it. */
+  readonly staysOnController?: true;
+  /** The code of its failures, where `module-failed` would say too little. */
+  readonly failureCode?: ErrorCode;
   /** It runs for the first host only, as `pause` does. */
   readonly oncePerBatch?: true;
   /** It can leave its work running on the host, and so heeds `control.background` itself. */

@@ -29,6 +29,7 @@ export interface RoleRequest {
   readonly name: string;
   readonly files: EntryFiles;
   readonly allowDuplicates?: boolean;
+  readonly isPublic?: boolean;
   readonly validate: boolean;
 }
 
@@ -66,6 +67,7 @@ export function roleRequest(args: Dict): RoleRequest {
       handlers: file('handlers_from'),
     },
     allowDuplicates: parseBoolean(args.get('allow_duplicates') ?? true),
+    isPublic: parseBoolean(args.get('public') ?? null),
     validate: parseBoolean(args.get('rolespec_validate') ?? true) ?? true,
   };
 }

@@ -1,9 +1,9 @@
 import type { Config } from '../config/config';
 import type { Place } from '../errors/error';
 import type { ModuleDeclaration } from '../modules/module';
-import type { Dict, Value } from '../python/values';
+import type { Value } from '../python/values';
 import type { DataLoader } from '../yaml/data-loader';
-import type { RoleUse, Scope, Task } from './model';
+import type { Play, RoleUse, Scope, Task } from './model';
 
 /** Finds what a project uses besides its own files. */
 export interface Library {
@@ -25,19 +25,29 @@ export interface Library {
   findCollection(name: string): string | undefined;
 }
 
+/** The part of a play that gives variables. It is known before the play's tasks are read. */
+export type PlayVariables = Pick<Play, 'folder' | 'vars' | 'varsFiles'>;
+
+/** How far loading has come, which settles the variables that the name of an import can use. */
+export interface LoadingPosition {
+  readonly play: PlayVariables;
+  readonly roles: readonly RoleUse[];
+  readonly scope: Scope;
+}
+
 export interface LoadingTools {
   readonly config: Config;
   readonly loader: DataLoader;
   readonly library: Library;
-  /** Renders the name of something imported, before any host is known. The last layer wins. */
-  renderEarly(value: Value, layers: readonly Dict[], folder: string): Value;
+  /** Renders the name of something imported, before any host is known. */
+  readonly renderEarly: (value: Value, at: LoadingPosition) => Value;
 }
 
 /** What loading a play's tasks needs, and what it collects for the play. */
 export interface PlayLoading extends LoadingTools {
   readonly folder: string;
-  /** Variables that a static import's name may use. */
-  earlyLayers(scope: Scope): Dict[];
+  /** `renderEarly` at this point of the play. */
+  renderName(name: Value, scope: Scope): Value;
   readonly roles: RoleUse[];
   readonly handlers: Task[][];
 }

@@ -1,10 +1,10 @@
-import { ParseError, type Place } from '../errors/error';
-import { didYouMean } from '../errors/suggest';
 import { parseBoolean } from '../ansible/booleans';
 import { UserText } from '../ansible/marked';
+import { ParseError, type Place } from '../errors/error';
+import { didYouMean } from '../errors/suggest';
 import { pyStr, typeName } from '../python/repr';
 import { type Dict, isDict } from '../python/values';
-import { placeOf, placeOfItem, placeOfKey } from '../yaml/places';
+import { joinVariables, placeOf, placeOfItem, placeOfKey } from '../yaml/places';
 import { BOOLEAN_KEYWORDS, KEYWORDS } from './keywords';
 import type { Written } from './model';
 
@@ -81,7 +81,7 @@ export class Mapping {
       if (invalid === undefined) continue;
       throw new ParseError(`'${invalid}' is not a valid variable name`, part.placeOf(invalid));
     }
-    return new Map(parts.flatMap((part) => [...part.dict]));
+    return joinVariables(parts.map((part) => part.dict));
   }
 
   checkKeywords(kind: keyof typeof KEYWORDS, isAllowed: (key: string) => boolean = () => false): void {

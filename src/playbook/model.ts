@@ -90,6 +90,8 @@ export interface RoleUse {
   readonly parent?: RoleUse;
   /** It is listed in its parent's `dependencies`. */
   readonly isDependency: boolean;
+  /** It was included or imported with `public: true`. */
+  readonly isPublic?: boolean;
   /** Mentions with the same identity run once for a host. Absent when duplicates are allowed. */
   readonly identity?: string;
 }

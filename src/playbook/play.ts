@@ -1,8 +1,9 @@
 import { ParseError } from '../errors/error';
 import { didYouMean } from '../errors/suggest';
-import type { Dict } from '../python/values';
+import type { Dict, Value } from '../python/values';
+import { joinVariables } from '../yaml/places';
 import { PLAY_ONLY } from './keywords';
-import type { LoadingTools, PlayLoading } from './loading';
+import type { LoadingTools, PlayLoading, PlayVariables } from './loading';
 import { Mapping } from './mapping';
 import {
   type Play,
@@ -12,12 +13,10 @@ import {
   type Step,
   type Task,
   dependenciesOf,
-  roleChain,
   tasksIn,
 } from './model';
 import { innerScope } from './scope';
 import { readSteps, roleReader } from './steps';
-import { readVarsFiles } from './vars-files';
 
 const PROMPT_KEYS = ['name', 'prompt', 'default', 'private', 'confirm', 'encrypt', 'salt_size', 'salt', 'unsafe'];
 
@@ -36,7 +35,7 @@ export function readPlay(mapping: Mapping, imported: Imported, folder: string, t
   const scope = withUserKeyword(innerScope(imported.scope, mapping, { withVars: false }), mapping);
   const base = {
     folder,
-    vars: new Map([...mapping.variables(), ...imported.vars]),
+    vars: joinVariables([mapping.variables(), imported.vars]),
     varsFiles: mapping.oneOrMany('vars_files'),
   };
   const loading = playLoading(base, [], tools);
@@ -73,34 +72,11 @@ export function readPlay(mapping: Mapping, imported: Imported, folder: string, t
 }
 
 /** Starts loading tasks for a play that already has `roles`. It collects the roles and handlers that they add. */
-export function playLoading(
-  { folder, vars, varsFiles }: Pick<Play, 'folder' | 'vars' | 'varsFiles'>,
-  roles: readonly RoleUse[],
-  tools: LoadingTools,
-): PlayLoading {
-  const fromFiles = readVarsFiles(varsFiles, {
-    folder,
-    loader: tools.loader,
-    required: false,
-    render: (name, earlier) => tools.renderEarly(name, [vars, ...earlier], folder),
-  });
+export function playLoading(play: PlayVariables, roles: readonly RoleUse[], tools: LoadingTools): PlayLoading {
   const added: RoleUse[] = [];
-  const earlyLayers = (scope: Scope): Dict[] => {
-    const chain = roleChain(scope.role);
-    const visible = [...roles, ...added, ...chain];
-    return [
-      ...visible.flatMap((role) => role.defaults),
-      vars,
-      ...fromFiles,
-      ...visible.flatMap((role) => role.vars),
-      ...chain.map((role) => role.useVars),
-      ...scope.vars,
-      ...chain.map((role) => role.params),
-      ...scope.includeParams,
-      new Map(scope.role ? Object.entries({ role_path: scope.role.path, role_name: scope.role.name }) : []),
-    ];
-  };
-  return { ...tools, folder, earlyLayers, roles: added, handlers: [] };
+  const renderName = (name: Value, scope: Scope): Value =>
+    tools.renderEarly(name, { play, roles: [...roles, ...added], scope });
+  return { ...tools, folder: play.folder, renderName, roles: added, handlers: [] };
 }
 
 /** `user` is the old name of `remote_user`. */

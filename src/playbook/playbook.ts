@@ -3,6 +3,7 @@ import { ParseError, type Place, TsibleError } from '../errors/error';
 import { pyStr } from '../python/repr';
 import { isFile } from '../sources/files';
 import { expandHome } from '../sources/home';
+import { joinVariables } from '../yaml/places';
 import { runnerAction } from './keywords';
 import type { LoadingTools } from './loading';
 import { Mapping, itemsOf } from './mapping';
@@ -64,8 +65,9 @@ function importPlays(
   const written = entry.get(key);
   if (!written) throw new ParseError('import_playbook needs the name of a playbook', entry.placeOf(key));
   const folder = dirname(importers.at(-1)!);
-  const vars = new Map([...entry.variables(), ...outer.vars]);
-  const name = pyStr(tools.renderEarly(written.value, [vars], folder)).trim();
+  const vars = joinVariables([entry.variables(), outer.vars]);
+  const position = { play: { folder, vars, varsFiles: [] }, roles: [], scope: EMPTY_SCOPE };
+  const name = pyStr(tools.renderEarly(written.value, position)).trim();
   const file = findPlaybook(name, folder, tools, written.place);
   if (importers.includes(file)) {
     throw new ParseError(`a playbook imports itself: ${[...importers, file].join(' -> ')}`, written.place);

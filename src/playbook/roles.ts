@@ -1,8 +1,9 @@
 // Turns a mention of a role into its steps and those of its dependencies.
-import { ParseError, type Place, TsibleError } from '../errors/error';
 import { parseBoolean } from '../ansible/booleans';
+import { ParseError, type Place, TsibleError } from '../errors/error';
 import { pyRepr, pyStr } from '../python/repr';
 import { type Dict, type Value, dictOf, isDict } from '../python/values';
+import { joinVariables } from '../yaml/places';
 import type { RoleRequest } from './inclusions';
 import { KEYWORDS } from './keywords';
 import type { PlayLoading } from './loading';
@@ -41,11 +42,11 @@ export class RoleReader {
     const name = mapping.get('role') ?? mapping.get('name') ?? mapping.get('src');
     if (!name) throw new ParseError('role definitions must contain a role name', entry.place);
     const mention: RoleMention = {
-      name: pyStr(this.loading.renderEarly(name.value, this.loading.earlyLayers(outer), this.loading.folder)),
+      name: pyStr(this.loading.renderName(name.value, outer)),
       files: {},
       validate: true,
       place: mapping.place,
-      params: new Map([...dict].filter(([key]) => !KEYWORDS.Role.has(pyStr(key)))),
+      params: joinVariables([dict], (key) => !KEYWORDS.Role.has(pyStr(key))),
       vars: mapping.variables(),
       marks: [dict.get('when') ?? null, dict.get('tags') ?? null],
       dependents,
@@ -70,6 +71,7 @@ export class RoleReader {
       dependencies,
       parent: outer.role,
       isDependency: mention.dependents !== undefined,
+      isPublic: mention.isPublic,
       identity: identityOf(location, mention, metadata),
     };
     // The parameters of a role outrank the variables with which it includes another.

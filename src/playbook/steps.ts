@@ -79,11 +79,11 @@ function importRole(task: Task, loading: PlayLoading): Step[] {
 
 function earlyArguments(task: Task, loading: PlayLoading): Dict {
   try {
-    const args = loading.renderEarly(writtenArguments(task), loading.earlyLayers(task.scope), loading.folder);
+    const args = loading.renderName(writtenArguments(task), task.scope);
     return isDict(args) ? args : new Map<Value, Value>();
   } catch (error) {
     if (!(error instanceof TsibleError)) throw error;
     const hint = 'An import is read before any host is known, so it cannot use facts or inventory variables.';
-    throw new TsibleError(error.message, { place: error.place ?? task.place, hint });
+    throw new TsibleError(error.message, { code: error.code, place: error.place ?? task.place, hint });
   }
 }

@@ -1,16 +1,15 @@
 import { resolve } from 'node:path';
-import { TsibleError } from '../errors/error';
+import { type Place, TsibleError } from '../errors/error';
 import { pyStr } from '../python/repr';
 import type { Dict, Value } from '../python/values';
 import { isFile } from '../sources/files';
 import { expandHome } from '../sources/home';
 import { UndefinedError } from '../templating/templar';
-import type { DataLoader } from '../yaml/data-loader';
 import type { Written } from './model';
 
 export interface VarsFileReading {
   readonly folder: string;
-  readonly loader: DataLoader;
+  readonly load: (file: string, place: Place) => Dict;
   /** Until a host is known a name may still come out wrong, so a missing file is no error yet. */
   readonly required: boolean;
   /** Renders a name, which may use the variables of the files before it. */
@@ -22,7 +21,7 @@ export interface VarsFileReading {
  * A name that uses a variable which is not known yet, such as a fact before it is gathered, is passed over.
  */
 export function readVarsFiles(entries: readonly Written[], reading: VarsFileReading): Dict[] {
-  const { folder, loader, render, required } = reading;
+  const { folder, load, render, required } = reading;
   const layers: Dict[] = [];
   for (const { value, place } of entries) {
     const names = renderIfKnown(() => render(value, layers));
@@ -32,8 +31,9 @@ export function readVarsFiles(entries: readonly Written[], reading: VarsFileRead
       return [resolve(folder, 'vars', wanted), resolve(folder, wanted)];
     });
     const file = candidates.find(isFile);
-    if (file) layers.push(loader.loadVariables(file, place));
-    else if (required) throw new TsibleError(`vars file ${pyStr(names)} was not found`, { place });
+    if (file) layers.push(load(file, place));
+    else if (required)
+      throw new TsibleError(`vars file ${pyStr(names)} was not found`, { code: 'source-missing', place });
   }
   return layers;
 }

@@ -27,6 +27,8 @@ export interface PlainResult {
   result: { [key: string]: Json };
   /** A unified diff, when one was asked for and something changed. */
   diff?: string;
+  /** The kind of a failure. docs/reference/errors.md lists the codes. */
+  code?: string;
   place?: SourcePlace;
   hint?: string;
 }
@@ -85,7 +87,17 @@ function plainTask({ id, name, action, isHandler, place }: TaskInfo): PlainTask 
   return { id, name, action, handler: isHandler, place: plainPlace(place) };
 }
 
-export function plainResult({ task, host, delegate, status, result, diffs, place, hint }: HostResult): PlainResult {
+export function plainResult({
+  task,
+  host,
+  delegate,
+  status,
+  result,
+  diffs,
+  code,
+  place,
+  hint,
+}: HostResult): PlainResult {
   return {
     task: plainTask(task),
     host,
@@ -93,6 +105,7 @@ export function plainResult({ task, host, delegate, status, result, diffs, place
     status,
     result: toJs(result) as PlainResult['result'],
     diff: diffText(diffs, 3) || undefined,
+    code,
     place: place && plainPlace(place),
     hint,
   };

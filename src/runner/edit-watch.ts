@@ -1,6 +1,6 @@
 // Notices edits that each settle alone, but not together.
 import { type Place, TsibleError, formatPlace } from '../errors/error';
-import type { NotedEdit } from '../modules/module';
+import type { NotedEdit } from '../modules/context';
 import type { TaskInfo } from './events';
 
 /** A larger file is not worth keeping in memory for a warning. */

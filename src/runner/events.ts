@@ -1,5 +1,6 @@
 // All that a run says. Reporters and the library's callers listen; the runner itself prints nothing.
 // What `no_log` hides is already gone from every event.
+import type { ErrorCode } from '../errors/codes';
 import type { Place } from '../errors/error';
 import type { Dict } from '../python/values';
 
@@ -26,7 +27,8 @@ export interface HostResult {
   readonly shown?: Dict;
   /** In Ansible's form. Empty unless diffs were asked for and something changed. */
   readonly diffs: readonly Dict[];
-  /** For a failure: where it comes from, and a better explanation than `msg`. */
+  /** For a failure: its kind, where it comes from, and a better explanation than `msg`. */
+  readonly code?: ErrorCode;
   readonly place?: Place;
   readonly hint?: string;
   /** The module was not one of tsible's own. */

@@ -1,22 +1,11 @@
-import type { Dict } from '../python/values';
 import type { HostStats } from './events';
-import { Facts } from './variables/facts';
 
-/** What a run has learnt about one inventory name. */
+/** How one inventory name is faring in a run. */
 export class HostState {
-  readonly facts: Facts;
-  /** From `include_vars`. */
-  readonly included: Dict = new Map();
-  /** From `set_fact` and `register`. */
-  readonly assigned: Dict = new Map();
   failed = false;
   unreachable = false;
   /** Absent until the host has had a task, since only such hosts are in the recap. */
   stats?: HostStats;
-
-  constructor(injectFacts: boolean) {
-    this.facts = new Facts(injectFacts);
-  }
 
   get isWell(): boolean {
     return !this.failed && !this.unreachable;

@@ -1,13 +1,13 @@
 import { ExitCode } from '../errors/error';
-import { shortAction } from '../playbook/keywords';
 import { type Play, tasksIn } from '../playbook/model';
+import type { Project } from '../project/project';
+import { checkSliceable } from '../project/slice';
 import type { HostStats, Recap } from './events';
 import type { RunOptions } from './options';
 import { runPlay } from './play/play';
 import { findStrategy } from './play/strategies';
-import type { Project } from './project';
 import { Run } from './run-state';
-import { checkSliceable } from './slice';
+import { declaredModule } from './task/arguments';
 
 /** By then the first hosts are waited for, so starting a process holds up nothing. */
 const LOGINS_UNDER_WAY_MS = 70;
@@ -17,7 +17,7 @@ export async function runPlays(project: Project, plays: readonly Play[], options
   const run = new Run(project, options);
   for (const play of plays) checkBeforeStart(run, play);
   const early =
-    options.check === 'off' && plays.some(fetchesFiles)
+    options.check === 'off' && plays.some((play) => writesOnController(project, play))
       ? setTimeout(() => run.machines.pool.prepareController(), LOGINS_UNDER_WAY_MS)
       : undefined;
   try {
@@ -41,10 +41,8 @@ export async function runPlays(project: Project, plays: readonly Play[], options
   return recap;
 }
 
-function fetchesFiles(play: Play): boolean {
-  return [...tasksIn(play.sections.flat())].some(
-    ({ action }) => typeof action === 'string' && shortAction(action) === 'fetch',
-  );
+function writesOnController({ library }: Project, play: Play): boolean {
+  return [...tasksIn(play.sections.flat())].some((task) => declaredModule(task, library)?.writesOnController);
 }
 
 function checkBeforeStart(run: Run, play: Play): void {

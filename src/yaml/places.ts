@@ -48,6 +48,8 @@ export interface Layout {
 }
 
 export const layouts = new WeakMap<Dict | readonly Value[], Layout>();
+const notedPlaces = new WeakMap<Dict, Map<Value, Place | undefined>>();
+const parts = new WeakMap<Dict, readonly Dict[]>();
 
 export function placeOf(container: Value | undefined): Place | undefined {
   const layout = container instanceof Map || Array.isArray(container) ? layouts.get(container) : undefined;
@@ -57,6 +59,27 @@ export function placeOf(container: Value | undefined): Place | undefined {
 export function placeOfKey(dict: Dict, key: Value): Place | undefined {
   const layout = layouts.get(dict);
   return placeIn(layout, layout?.entries?.get(key)?.key);
+}
+
+/** Where a variable was defined, also in a dictionary that was put together from others. */
+export function placeOfVariable(variables: Dict, name: Value): Place | undefined {
+  const noted = notedPlaces.get(variables)?.get(name) ?? placeOfKey(variables, name);
+  if (noted) return noted;
+  const part = parts.get(variables)?.findLast((candidate) => candidate.has(name));
+  return part && placeOfVariable(part, name);
+}
+
+/** For a variable that was not read from a YAML mapping, such as one of an INI inventory or of `set_fact`. */
+export function notePlace(variables: Dict, name: Value, place: Place | undefined): void {
+  const places = notedPlaces.get(variables) ?? new Map<Value, Place | undefined>();
+  notedPlaces.set(variables, places.set(name, place));
+}
+
+/** The entries of several dictionaries, the last winning, each still knowing its place. */
+export function joinVariables(sources: readonly Dict[], keeps: (name: Value) => boolean = () => true): Dict {
+  const joined: Dict = new Map(sources.flatMap((source) => [...source]).filter(([name]) => keeps(name)));
+  if (joined.size > 0) parts.set(joined, sources);
+  return joined;
 }
 
 export function placeOfValue(dict: Dict, key: Value): Place | undefined {

@@ -40,16 +40,16 @@ export async function runProgram(program: Program, given: Dict, context: ModuleC
 function internalArguments({ name, syslog, utils }: Program, context: ModuleContext): Dict {
   return dictOf({
     _ansible_check_mode: context.checkMode !== 'off',
-    _ansible_no_log: Boolean(context.task?.noLog) || Boolean(syslog?.isOff),
+    _ansible_no_log: Boolean(context.task.noLog) || Boolean(syslog?.isOff),
     _ansible_debug: false,
     _ansible_diff: context.diff,
-    _ansible_verbosity: context.verbosity,
+    _ansible_verbosity: context.task.verbosity,
     _ansible_version: utils?.().version ?? context.templar.semantics.release,
-    _ansible_module_name: context.task?.action ?? name,
+    _ansible_module_name: context.task.action,
     _ansible_syslog_facility: syslog?.facility,
     _ansible_selinux_special_fs: ['fuse', 'nfs', 'vboxsf', 'ramfs', '9p', 'vfat'],
     _ansible_socket: null,
-    _ansible_shell_executable: context.task?.hostVariable('ansible_shell_executable') ?? '/bin/sh',
+    _ansible_shell_executable: context.task.hostVariable('ansible_shell_executable') ?? '/bin/sh',
     _ansible_keep_remote_files: false,
     _ansible_tmpdir: null,
     _ansible_remote_tmp: '~/.ansible/tmp',
@@ -107,7 +107,7 @@ export function keyValueText(args: Dict): string {
 /** `ansible_NAME_interpreter` replaces the program called NAME on the `#!` line. */
 async function interpreterFor([program = '', ...flags]: string[], context: ModuleContext): Promise<string[]> {
   const language = basename(program);
-  const chosen = context.task?.hostVariable(`ansible_${language}_interpreter`);
+  const chosen = context.task.hostVariable(`ansible_${language}_interpreter`);
   if (language === 'python' && (chosen === undefined || /^auto(_\w+)?$/.test(chosen))) return ['auto', ...flags];
   const [first = program, ...rest] = shellSplit(chosen ?? '');
   return [await expandPath(context.host, first, context.environment), ...rest, ...flags];

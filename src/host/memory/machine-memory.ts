@@ -31,8 +31,6 @@ export class MachineMemory {
   private readonly looks = new Set<Promise<unknown>>();
   /** Set once a real link or directory is gone, after which the machine's own way through a path may be wrong. */
   divertsPaths = false;
-  /** Packages, services and accounts as they would be, kept by the modules that manage them. */
-  readonly foreseen = new Map<string, unknown>();
 
   get hasChanges(): boolean {
     return this.names.size > 0 || this.inodes.size > 0;

@@ -1,6 +1,6 @@
 import type { Dict } from '../../python/values';
-import { givesBenefitOfDoubt } from '../files/common/forecast';
-import { defineModule, type ModuleContext, ModuleFailure } from '../module';
+import { givesBenefitOfDoubt, noteUncertain } from '../forecast/doubt';
+import { type ModuleContext, ModuleFailure, defineModule } from '../module';
 import { runProgram, valued, when } from '../programs';
 import { foreseenUsers } from './user-forecast';
 
@@ -53,7 +53,8 @@ function foreseenAnswer(
   if (!foreseen) return undefined;
   if (!foreseen.entry) return { rc: KEY_NOT_FOUND, stdout: '' };
   const { uid, group, comment, home, shell } = foreseen.entry;
-  if (uid === undefined || group === undefined) context.uncertain(`the host has yet to choose the numbers of ${key}`);
+  if (uid === undefined || group === undefined)
+    noteUncertain(context, `the host has yet to choose the numbers of ${key}`);
   return { rc: 0, stdout: [key, 'x', uid, group, comment, home, shell].join(':') };
 }
 

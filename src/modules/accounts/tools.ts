@@ -1,6 +1,6 @@
 // What `user` and `group` share: the host's account tools, and its group entries.
 import type { Survey } from '../facts/survey';
-import { Foreseen } from '../foreseen';
+import { Foreseen } from '../forecast/foreseen';
 import { type ModuleContext, ModuleFailure, NotNative } from '../module';
 import { type Output, runProgram } from '../programs';
 

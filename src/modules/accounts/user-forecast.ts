@@ -1,6 +1,6 @@
 // An account as a dry run would have left it.
 import { pairsOf } from '../facts/survey';
-import { Foreseen } from '../foreseen';
+import { Foreseen } from '../forecast/foreseen';
 import type { ModuleContext } from '../module';
 import { foreseenGroups } from './tools';
 import type { UserArgs } from './user-options';

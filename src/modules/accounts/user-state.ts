@@ -1,6 +1,6 @@
 // An account as it is, and the groups that a task names, read in one request.
 import type { Survey } from '../facts/survey';
-import { givesBenefitOfDoubt } from '../files/common/forecast';
+import { givesBenefitOfDoubt } from '../forecast/doubt';
 import { type ModuleContext, ModuleFailure } from '../module';
 import { checkName, surveyHost } from '../programs';
 import { checkPlatform, foreseenGroups, type Group, groupsIn, isEntryFor } from './tools';

@@ -2,7 +2,7 @@
 import { type Host, HostError } from '../../host/host';
 import { fnmatch } from '../../python/fnmatch';
 import { joinPath } from '../../python/paths';
-import { noteCreation } from '../missing-file';
+import { noteCreation } from '../forecast/missing-file';
 import type { ModuleContext } from '../module';
 
 export const guardOptions = {

@@ -3,7 +3,7 @@ import { expandPath } from '../../host/expand';
 import { shellQuote, shellSplit } from '../../python/shlex';
 import { placesAlong } from '../../sources/search-path';
 import { isFile, readBytes } from '../../sources/files';
-import { noteCreation } from '../missing-file';
+import { noteCreation } from '../forecast/missing-file';
 import { type ModuleContext, ModuleFailure, defineModule } from '../module';
 import type { Guards } from './guards';
 import { rawResult } from './raw';

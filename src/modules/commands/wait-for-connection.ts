@@ -19,7 +19,7 @@ export const waitForConnection = defineModule({
     const elapsed = (): number => Math.floor((Date.now() - started) / 1000);
     await sleep(args.delay * 1000, undefined, { signal });
     for (;;) {
-      await context.reconnect();
+      await context.connection.reconnect();
       const problem = await tryLogin(() => context.host.inspect('/'), args.connect_timeout);
       if (problem === undefined) return { changed: false, elapsed: elapsed() };
       if (elapsed() >= args.delay + args.timeout) {

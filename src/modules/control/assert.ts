@@ -7,6 +7,7 @@ import { ModuleFailure, defineModule } from '../module';
 
 export const assert = defineModule({
   name: 'assert',
+  failureCode: 'assertion-failed',
   summary: 'Fail unless every condition holds',
   effects: 'none',
   options: {

@@ -18,7 +18,7 @@ export const debug = defineModule({
   },
   unrendered: ['var'],
   mutuallyExclusive: [['msg', 'var']],
-  async run(args, { templar, verbosity, control, signal }) {
+  async run(args, { templar, task: { verbosity }, control, signal }) {
     if (args.verbosity > verbosity) return { skipped: true, skipped_reason: 'Verbosity threshold not met.' };
     if (args.var === undefined) {
       control.showResult((key) => key === 'msg');

@@ -10,7 +10,7 @@ import { setFact } from './set-fact';
 import { setStats } from './set-stats';
 import { validateArgumentSpec } from './validate-argument-spec';
 
-export const controlModules: ModuleDeclaration[] = [
+const declarations: ModuleDeclaration[] = [
   addHost,
   assert,
   debug,
@@ -22,3 +22,8 @@ export const controlModules: ModuleDeclaration[] = [
   setStats,
   validateArgumentSpec,
 ];
+
+export const controlModules: ModuleDeclaration[] = declarations.map((module) => ({
+  ...module,
+  staysOnController: true,
+}));

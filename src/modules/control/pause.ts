@@ -22,9 +22,9 @@ export const pause = defineModule({
       const wait = Math.max(1, Math.trunc(duration));
       context.control.say(`Pausing for ${wait} seconds${prompt ? `\n${prompt}:` : ''}`);
       await sleep(wait * 1000, undefined, { signal: context.signal });
-    } else if (context.ask) {
+    } else if (context.control.ask) {
       const question = `${prompt ?? 'Press enter to continue, Ctrl+C to interrupt'}${echo ? '' : ' (output is hidden)'}: `;
-      answer = await context.ask(question, { secret: !echo });
+      answer = await context.control.ask(question, { secret: !echo });
     } else {
       context.warn('Not waiting for response to prompt as stdin is not interactive');
     }

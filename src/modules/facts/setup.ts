@@ -14,6 +14,7 @@ const DEFAULT_SECONDS = 10;
 export const setup = defineModule({
   name: 'setup',
   aliases: ['gather_facts'],
+  gathersFacts: true,
   summary: 'Gather facts about the host, in one request',
   effects: 'none',
   options: {
@@ -41,7 +42,8 @@ export const setup = defineModule({
       filters.length === 0 || filters.some((glob) => fnmatch(name, glob) || fnmatch(name, `ansible_${glob}`));
     const wanted = dictOf(Object.fromEntries(all.filter(([name]) => isWanted(name))));
     const found = (facts.python as { executable: string } | undefined)?.executable;
-    if (found && context.reach().target.python === undefined) wanted.set('discovered_interpreter_python', found);
+    if (found && context.connection.route().target.python === undefined)
+      wanted.set('discovered_interpreter_python', found);
     return { changed: false, ansible_facts: wanted };
   },
 });
@@ -53,8 +55,8 @@ export async function gatherFacts(
   { factPath = DEFAULT_FACT_PATH, seconds = DEFAULT_SECONDS } = {},
 ): Promise<Facts> {
   const { host, environment, signal } = context;
-  if (runsNoCommands(context.reach().target)) return factsOverSftp(context);
-  const python = context.reach().target.python ?? '';
+  if (runsNoCommands(context.connection.route().target)) return factsOverSftp(context);
+  const python = context.connection.route().target.python ?? '';
   const argv = ['/bin/sh', '-c', SURVEY_SCRIPT, 'sh', factPath, String(seconds), python, [...subsets].join(' ')];
   const [identity, { stdout }] = await Promise.all([host.identity(), host.run({ argv, environment, signal })]);
   const survey = new Survey(bytesToText(stdout), identity);

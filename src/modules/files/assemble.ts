@@ -44,7 +44,7 @@ export const assemble = defineModule({
       context.host.inspect(dest, { checksums: ['sha1'] }),
     ]);
     const decrypts = args.decrypt && !onHost;
-    const contents = fragments.map(({ path, content }) => (decrypts ? context.decrypt(content, path) : content));
+    const contents = fragments.map(({ path, content }) => (decrypts ? context.vault.decrypt(content, path) : content));
     const source = bytesSource(src, join(contents, args.delimiter));
 
     // A link that already leads to the right content stays.

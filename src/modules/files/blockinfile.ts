@@ -1,4 +1,4 @@
-import { MissingFile } from '../missing-file';
+import { MissingFile } from '../forecast/missing-file';
 import { defineModule } from '../module';
 import { writeOptions } from './common/options';
 import { type BlockEdit, DEFAULT_MARKER, editBlock, markerLines } from './text/block';

@@ -12,6 +12,7 @@ const LARGEST_SENT_AHEAD = 256 * 1024;
 
 export const fetch = defineModule({
   name: 'fetch',
+  writesOnController: true,
   summary: 'Bring a file from the host to the controller.',
   effects: 'files',
   toleratesUnknownOptions: true,

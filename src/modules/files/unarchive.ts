@@ -10,8 +10,8 @@ import {
 } from '../module';
 import { attributeChanges, planAttributes, wantedAttributes } from './common/attributes';
 import { describePath } from './common/describe';
-import { noteCreation } from '../missing-file';
-import { givesBenefitOfDoubt } from './common/forecast';
+import { noteCreation } from '../forecast/missing-file';
+import { givesBenefitOfDoubt } from '../forecast/doubt';
 import { decryptOption, fileOptions } from './common/options';
 import { type ArchiveProgram, type Output, runProgram, type Unpacking } from './unarchive/archive';
 import { type Staged, withStagedArchive } from './unarchive/staging';

@@ -4,21 +4,21 @@ import { splitUrl } from '../../templating/filters/urls';
 import { attributeChanges, planAttributes, wantedAttributes } from '../files/common/attributes';
 import { describePath } from '../files/common/describe';
 import { lacksParent } from '../files/common/directories';
-import { givesBenefitOfDoubt } from '../files/common/forecast';
 import { fileOptions, writeOptions } from '../files/common/options';
 import { installFile } from '../files/copy/install';
 import { bytesSource } from '../files/copy/source';
+import { givesBenefitOfDoubt, givesBenefitOfDoubtAnywhere, noteUncertain } from '../forecast/doubt';
 import {
   type Args,
-  defineModule,
   type ModuleContext,
   ModuleFailure,
   type ModuleResult,
   NotNative,
   type OptionTable,
+  defineModule,
 } from '../module';
 import { expectedDigest, parseChecksum } from './checksum';
-import { cacheHeaders, type Downloaded, fileNameOf, withDownload } from './download';
+import { type Downloaded, cacheHeaders, fileNameOf, withDownload } from './download';
 import { Client, messageFor } from './http/client';
 import { RequestFailure } from './http/message';
 import { urlOptions } from './options';
@@ -77,7 +77,8 @@ export const getUrl = defineModule({
       };
       return await withDownload(context, client, download, (downloaded) => install(job, downloaded, expected));
     } catch (error) {
-      if (error instanceof RequestFailure && givesBenefitOfDoubt(context, 'the URL answers')) return standIn(job, dest);
+      if (error instanceof RequestFailure && givesBenefitOfDoubtAnywhere(context, 'the URL answers'))
+        return standIn(job, dest);
       if (!(error instanceof ModuleFailure) || error instanceof NotNative) throw error;
       throw new ModuleFailure(error.message, { ...basics(), ...error.result }, error.hint);
     }
@@ -110,7 +111,7 @@ async function install(job: Job, { response, source, digest }: Downloaded, expec
 
   const dest = job.found.target?.type === 'directory' ? joinPath(args.dest, fileNameOf(response)) : args.dest;
   if (!source) {
-    context.uncertain('the file is too large to download in a dry run');
+    noteUncertain(context, 'the file is too large to download in a dry run');
     return { ...(await standIn(job, dest)), msg, status_code };
   }
   const found = job.found.target ? await context.host.inspect(dest, { checksums: ['sha1'] }) : job.found;

@@ -4,11 +4,11 @@ import { dirname, joinPath, normpath } from '../../python/paths';
 import { pyStr } from '../../python/repr';
 import { shellQuote, shellSplit } from '../../python/shlex';
 import { bytesToText } from '../../python/surrogates';
-import { givesBenefitOfDoubt } from '../files/common/forecast';
 import { findSource } from '../files/copy/source';
-import { defineModule, type ModuleContext, ModuleFailure, type ModuleResult } from '../module';
+import { givesBenefitOfDoubtAnywhere } from '../forecast/doubt';
+import { type ModuleContext, ModuleFailure, type ModuleResult, defineModule } from '../module';
 import { type FarEnd, farEnd } from './rsync/far-end';
-import { copyingFlags, type SynchronizeArgs, synchronizeOptions } from './rsync/options';
+import { type SynchronizeArgs, copyingFlags, synchronizeOptions } from './rsync/options';
 
 const MARK = '<<CHANGED>>';
 /** With link_dest, rsync also lists the entries that it left alone. */
@@ -54,14 +54,18 @@ export const synchronize = defineModule({
 });
 
 async function planTransfer(context: ModuleContext, args: SynchronizeArgs): Promise<Transfer> {
-  const { target } = context.reach();
-  const own = context.reachUndelegated?.() ?? context.reach();
-  const isDelegated = context.reachUndelegated !== undefined;
+  const { target } = context.connection.route();
+  const own = context.connection.undelegatedRoute?.() ?? context.connection.route();
+  const isDelegated = context.connection.undelegatedRoute !== undefined;
   const isOneMachine =
     (target.connection === 'local' && own.target.connection === 'local') ||
     (isDelegated && target.name === own.target.name);
   const fromController = target.connection === 'local' || !isDelegated;
-  const near = isOneMachine ? context.host : fromController ? context.controller : context.hostWithoutBecome();
+  const near = isOneMachine
+    ? context.host
+    : fromController
+      ? context.controller
+      : context.connection.hostWithoutBecome();
   const nearPath = (path: string): Promise<string> => pathOnNearSide(context, near, path, fromController);
 
   const farPath = args.mode === 'push' ? args.dest : args.src;
@@ -135,10 +139,10 @@ async function runRsync(
 /** rsync sees the real disk, and so misses what the earlier tasks of a dry run would have made. */
 async function willBeThere(context: ModuleContext, { near, far, src, dest }: Transfer): Promise<boolean> {
   if (context.checkMode !== 'predict') return false;
-  if (givesBenefitOfDoubt(context, 'rsync and its paths exist')) return true;
+  if (givesBenefitOfDoubtAnywhere(context, 'rsync and its paths exist')) return true;
   const exists = async (path: string, part: (path: string) => string): Promise<boolean> => {
     const isFar = far !== undefined && path.startsWith(far.prefix);
-    if (isFar && context.reachUndelegated) return false;
+    if (isFar && context.connection.undelegatedRoute) return false;
     const { target } = await (isFar ? context.host : near).inspect(
       part(isFar ? path.slice(far.prefix.length) : path) || '.',
     );

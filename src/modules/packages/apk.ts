@@ -1,4 +1,4 @@
-import { noteInstallation } from '../missing-file';
+import { noteInstallation } from '../forecast/missing-file';
 import { type Args, defineModule, type ModuleContext, ModuleFailure, type ModuleResult } from '../module';
 import { checkName, type Output, PLAIN_LOCALE, runProgram, surveyHost, when } from '../programs';
 import { assumesAvailable, noteStaleLists } from './forecast';

@@ -1,5 +1,5 @@
 import { posix } from 'node:path';
-import { noteInstallation } from '../missing-file';
+import { noteInstallation } from '../forecast/missing-file';
 import { defineModule, type ModuleContext, ModuleFailure, type ModuleResult, NotNative } from '../module';
 import { checkName, when } from '../programs';
 import { fullName, isFile, isPlainName, readRpms, type RpmState } from './dnf/installed';

@@ -1,13 +1,15 @@
-import { givesBenefitOfDoubt } from '../files/common/forecast';
+import { givesBenefitOfDoubt, noteAssumption, noteUncertain } from '../forecast/doubt';
 import type { ModuleContext } from '../module';
 
 /** A dry run leaves out the update of the lists, which may have brought newer versions. */
 export function noteStaleLists(context: ModuleContext): void {
-  context.uncertain('it looked for newer versions without updating the package lists');
+  noteUncertain(context, 'it looked for newer versions without updating the package lists');
 }
 
 /** Whether a dry run should take a package that it cannot find to be there once the lists have been updated. */
 export function assumesAvailable(context: ModuleContext, name: string, updatesFirst: boolean): boolean {
-  const doubting = { ...context, followsUnforeseenWork: context.followsUnforeseenWork || updatesFirst };
-  return givesBenefitOfDoubt(doubting, `the package ${name} can be installed`);
+  const assumption = `the package ${name} can be installed`;
+  if (!updatesFirst || context.checkMode !== 'predict') return givesBenefitOfDoubt(context, assumption);
+  noteAssumption(context, assumption);
+  return true;
 }

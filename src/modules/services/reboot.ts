@@ -111,7 +111,7 @@ async function succeedsInTime(
 ): Promise<boolean> {
   const deadline = Date.now() + args.reboot_timeout * 1000;
   const tryOnce = async (): Promise<Output | undefined> => {
-    await context.reconnect();
+    await context.connection.reconnect();
     const loggedIn = await answerWithin(args.connect_timeout ?? DEFAULT_CONNECT_SECONDS, context.host.inspect('/'));
     return loggedIn && answerWithin((deadline - Date.now()) / 1000, runScript(context, line, []));
   };

@@ -1,6 +1,6 @@
 // What every service manager's module has in common.
-import { givesBenefitOfDoubt } from '../files/common/forecast';
-import { Foreseen } from '../foreseen';
+import { givesBenefitOfDoubt } from '../forecast/doubt';
+import { Foreseen } from '../forecast/foreseen';
 import { type ModuleContext, ModuleFailure, type OptionTable } from '../module';
 
 export const stateOptions = {

@@ -1,4 +1,4 @@
-import { givesBenefitOfDoubt } from '../files/common/forecast';
+import { givesBenefitOfDoubt } from '../forecast/doubt';
 import { type Args, defineModule, type ModuleContext, ModuleFailure, type ModuleResult } from '../module';
 import { checkName, runProgram, when } from '../programs';
 import { type Action, actionFor, assumeService, foreseenService, noteService, stateAfter, stateOptions } from './state';

@@ -3,7 +3,7 @@ import { dirname, joinPath } from '../../python/paths';
 import { bytesToText, textToBytes } from '../../python/surrogates';
 import { describePath } from '../files/common/describe';
 import { editFile } from '../files/common/edit';
-import { givesBenefitOfDoubt } from '../files/common/forecast';
+import { givesBenefitOfDoubt } from '../forecast/doubt';
 import { type Args, defineModule, type ModuleContext, ModuleFailure, type OptionTable } from '../module';
 import { fetchText } from '../network/download';
 import { refuseParents } from './parents';

@@ -1,13 +1,14 @@
 import { pyStr } from '../../python/repr';
 import { bytesToText, textToBytes } from '../../python/surrogates';
-import { isDict, type Value } from '../../python/values';
+import { type Value, isDict } from '../../python/values';
 import { coerce } from '../coerce';
+import { NOT_IDEMPOTENT } from '../context';
 import { describePath } from '../files/common/describe';
 import { editFile } from '../files/common/edit';
 import { fileOptions, writeOptions } from '../files/common/options';
-import { MissingFile } from '../missing-file';
-import { defineModule, ModuleFailure } from '../module';
-import { editIni, type IniEdit, plainIni } from './text/ini';
+import { MissingFile } from '../forecast/missing-file';
+import { ModuleFailure, defineModule } from '../module';
+import { type IniEdit, editIni, plainIni } from './text/ini';
 
 export const iniFile = defineModule({
   name: 'ini_file',
@@ -54,7 +55,7 @@ export const iniFile = defineModule({
     });
     const { before, after, message } = edited.decision;
     if (edited.contentChanged && editIni(after, edit).text !== after) {
-      context.warn(`This edit is not idempotent, and will change ${path} again on the next run.`);
+      context.warn(`This edit is not idempotent, and will change ${path} again on the next run.`, NOT_IDEMPOTENT);
     }
     const header = `${path} (content)`;
     const texts = context.diff ? { before, after: before === '' ? after || '\n' : after } : { before: '', after: '' };

@@ -1,5 +1,5 @@
 import type { Change } from '../../host/host';
-import { givesBenefitOfDoubt } from '../files/common/forecast';
+import { givesBenefitOfDoubt } from '../forecast/doubt';
 import { type ModuleContext, ModuleFailure } from '../module';
 
 /** For an edit that makes no directories: missing ones fail it, unless a dry run takes them on trust. */

@@ -1,9 +1,9 @@
 import { parseBoolean } from '../../ansible/booleans';
 import { bytesToText, textToBytes } from '../../python/surrogates';
 import { editFile } from '../files/common/edit';
-import { givesBenefitOfDoubt } from '../files/common/forecast';
+import { givesBenefitOfDoubt } from '../forecast/doubt';
 import { type Args, defineModule, type ModuleContext, ModuleFailure, type OptionTable } from '../module';
-import { Foreseen } from '../foreseen';
+import { Foreseen } from '../forecast/foreseen';
 import { refuseParents } from './parents';
 import { type Output, PLAIN_LOCALE, missingProgram, runIfInstalled, runProgram } from '../programs';
 import { editSysctl, parametersIn } from './text/sysctl';

@@ -3,9 +3,9 @@ import pLimit, { type LimitFunction } from 'p-limit';
 import { checksumOf } from '../../host/checksums';
 import type { Inspection } from '../../host/host';
 import { lacksParent } from '../files/common/directories';
-import { givesBenefitOfDoubt } from '../files/common/forecast';
+import { givesBenefitOfDoubt } from '../forecast/doubt';
 import { type ModuleContext, ModuleFailure } from '../module';
-import { Foreseen } from '../foreseen';
+import { Foreseen } from '../forecast/foreseen';
 import { PLAIN_LOCALE, missingProgram, runIfInstalled, runProgram } from '../programs';
 
 const foreseenCrontabs = new Foreseen<string>('crontab');

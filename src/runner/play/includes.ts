@@ -1,4 +1,5 @@
 // include_tasks and include_role: reading what the hosts asked for, once for all that asked for the same.
+import { untainted } from '../../ansible/marked';
 import { ParseError, TsibleError } from '../../errors/error';
 import { LIMITS, limitError } from '../../errors/limits';
 import { checkRecursion, findTaskFile, includedName, roleRequest } from '../../playbook/inclusions';
@@ -10,12 +11,10 @@ import { playLoading } from '../../playbook/play';
 import { innerScope } from '../../playbook/scope';
 import { readTaskFile, roleReader } from '../../playbook/steps';
 import { writtenArguments } from '../../playbook/task';
-import { parseBoolean } from '../../ansible/booleans';
-import { untainted } from '../../ansible/marked';
 import { pyRepr } from '../../python/repr';
 import type { Dict } from '../../python/values';
 import type { TaskInfo } from '../events';
-import { type Outcome, failedOutcome } from '../task/outcome';
+import { type Outcome, faultyOutcome } from '../task/outcome';
 import type { PlayRun } from './play-run';
 import { record } from './record';
 import type { Round, Walk } from './round';
@@ -26,7 +25,7 @@ interface Request {
   readonly hosts: string[];
 }
 
-export interface Included {
+export interface IncludedSteps {
   readonly steps: readonly Step[];
   readonly hosts: readonly string[];
 }
@@ -38,16 +37,16 @@ export function loadIncludes(
   info: TaskInfo,
   round: Round,
   hosts: readonly string[],
-): Included[] {
+): IncludedSteps[] {
   const { play, rescuable } = walk;
   return groupRequests(round, hosts).flatMap((request) => {
     try {
       return [{ steps: load(play, task, request), hosts: request.hosts }];
     } catch (error) {
       if (!(error instanceof TsibleError) || error instanceof ParseError) throw error;
-      const outcome = { ...failedOutcome(error), noLog: request.outcome.noLog };
+      const outcome = faultyOutcome(error, { noLog: request.outcome.policy.noLog });
       for (const host of request.hosts.filter((asker) => !round.failed.has(asker))) {
-        record({ play, task, info, host }, outcome, { sharers: [host], rescuable, isMissingInclude: true });
+        record({ play, task, info, host }, outcome, { receivers: [host], rescuable, isMissingInclude: true });
         round.failed.add(host);
       }
       return [];
@@ -62,13 +61,13 @@ function groupRequests({ outcomes, failed }: Round, hosts: readonly string[]): R
   for (const host of hosts.filter((asker) => outcomes.has(asker) && !failed.has(asker))) {
     const whole = outcomes.get(host)!;
     let after = -1;
-    for (const outcome of whole.items ?? [whole]) {
-      if (!outcome.inclusion) continue;
+    for (const outcome of whole.kind === 'looped' ? whole.items : [whole]) {
+      if (outcome.kind !== 'included') continue;
       const values = [...(outcome.item?.variables.values() ?? [])].map(untainted);
-      const key = pyRepr([outcome.inclusion, values]);
+      const key = pyRepr([outcome.args, values]);
       const known = positions.get(key) ?? [];
       const position =
-        known.find((index) => index > after) ?? requests.push({ args: outcome.inclusion, outcome, hosts: [] }) - 1;
+        known.find((index) => index > after) ?? requests.push({ args: outcome.args, outcome, hosts: [] }) - 1;
       positions.set(key, known.includes(position) ? known : [...known, position]);
       requests[position]!.hosts.push(host);
       after = position;
@@ -100,7 +99,12 @@ function loadTasks(
   const steps = readTaskFile(file, scope, loading, task.isHandler, name);
   // Ansible does not count an empty file.
   if (loading.loader.load(file) !== null) for (const host of hosts) play.run.stateOf(host).count('ok');
-  play.run.emit({ type: 'included', file, hosts, item: outcome.item && (outcome.noLog ? 'None' : outcome.item.label) });
+  play.run.emit({
+    type: 'included',
+    file,
+    hosts,
+    item: outcome.item && (outcome.policy.noLog ? 'None' : outcome.item.label),
+  });
   return steps;
 }
 
@@ -112,7 +116,7 @@ function loadRole(task: Task, { args }: Request, scope: Scope, loading: PlayLoad
     throw new ParseError(limitError('includeDepth', `the chain of roles ${circle}`).message, task.place);
   }
   const { use, steps } = roleReader(loading).read({ ...request, place: task.place }, scope);
-  if (parseBoolean(args.get('public') ?? false)) loading.roles.push(use);
+  if (use.isPublic) loading.roles.push(use);
   return steps;
 }
 

@@ -2,12 +2,14 @@ import { FREE_FORM } from '../../playbook/action';
 import type { Task } from '../../playbook/model';
 import { writtenArguments } from '../../playbook/task';
 import { pyStr } from '../../python/repr';
+import { Keywords } from '../../variables/keywords';
 import type { TaskInfo } from '../events';
-import { Keywords } from '../keywords';
-import { skipOutcome, templarOf } from '../task/attempt';
+import { skipOutcome } from '../task/condition';
 import { targetOf } from '../task/connection';
 import type { Assignment } from '../task/outcome';
 import { publicResult } from '../task/publish';
+import { routeSources } from '../task/router';
+import { templarOf } from '../task/templars';
 import type { PlayRun } from './play-run';
 
 /** The others act on the whole play, and ask the first host's condition only. */
@@ -20,7 +22,7 @@ export async function runMeta(play: PlayRun, task: Task, info: TaskInfo, hosts: 
   for (const host of FOR_EACH_HOST.includes(action) ? hosts : hosts.slice(0, 1)) {
     const assignment = { play, task, info, host };
     play.run.emit({ type: 'task-start', task: info, hosts: [host] });
-    const skipped = action === 'noop' ? undefined : skipOutcome(assignment, templarOf(assignment));
+    const skipped = action === 'noop' ? undefined : skipOutcome(assignment, templarOf(assignment), { noLog: false });
     if (skipped) {
       play.run.emit({ type: 'host-result', ignored: false, summary: false, ...publicResult(assignment, skipped) });
     } else {
@@ -42,7 +44,7 @@ const ACTIONS: Readonly<Record<string, (assignment: Assignment) => Promise<void>
     play.stopped = 'play';
   },
   clear_facts({ play }) {
-    for (const host of play.batch) play.run.stateOf(host).facts.clear();
+    for (const host of play.batch) play.store.learntOf(host).facts.clear();
   },
   clear_host_errors({ play }) {
     for (const host of play.batch) {
@@ -62,8 +64,6 @@ const ACTIONS: Readonly<Record<string, (assignment: Assignment) => Promise<void>
     const { play, task, host } = assignment;
     const templar = templarOf(assignment);
     const keywords = new Keywords(task.scope.keywords, templar);
-    await play.run.machines.pool.reset(
-      targetOf({ run: play.run, host, templar, keywords, playbookFolder: play.play.folder }),
-    );
+    await play.run.machines.pool.reset(targetOf(routeSources(play, host, templar, keywords)));
   },
 };

@@ -1,10 +1,16 @@
 import type { LimitFunction } from 'p-limit';
 import type { Play, RoleUse, Task } from '../../playbook/model';
 import type { Dict } from '../../python/values';
+import type { ForeseenFiles } from '../../templating/templar';
+import type { VariableStore } from '../../variables/store';
+import type { PlayProgress, PlayView } from '../../variables/view';
 import type { Run } from '../run-state';
 
 /** One play, while it runs on one batch of hosts. */
-export class PlayRun {
+export class PlayRun implements PlayView {
+  readonly store: VariableStore;
+  readonly foreseenFiles: ForeseenFiles;
+  readonly progress: PlayProgress = this;
   /** Roles whose variables every task sees. A public `include_role` adds to them. */
   readonly roles: RoleUse[];
   readonly handlers: (readonly Task[])[];
@@ -24,12 +30,10 @@ export class PlayRun {
   maxFailPercentage?: number;
   /** Tasks before this one are passed over. */
   startTask?: Task;
-  /** `vars_files`, once read, if their names are the same for every host. */
-  fixedVarsFiles?: Dict[];
   /** By `meta: end_batch` or `end_play`. */
   stopped?: 'batch' | 'play';
   /** Too many hosts have failed. Only `always` sections still run, and then the playbook ends. */
-  doomed = false;
+  aborted = false;
 
   constructor(
     readonly run: Run,
@@ -39,6 +43,8 @@ export class PlayRun {
     readonly allHosts: readonly string[] = [],
     readonly batch: readonly string[] = [],
   ) {
+    this.store = run.project.variables;
+    this.foreseenFiles = run.machines.foreseenFiles;
     this.roles = [...play.roles];
     this.handlers = [...play.handlers];
   }

@@ -1,13 +1,13 @@
 import { type Play, type Task, tasksIn } from '../../playbook/model';
+import { playHosts, serialBatches } from '../../project/play-hosts';
+import { hostsInSlice } from '../../project/slice';
+import { playName, taskName } from '../../project/task-names';
 import { fnmatch } from '../../python/fnmatch';
 import { pyStr } from '../../python/repr';
 import { dictOf } from '../../python/values';
-import type { Templar } from '../../templating/templar';
-import { Keywords } from '../keywords';
+import { Keywords } from '../../variables/keywords';
+import { templarFor } from '../../variables/precedence';
 import type { Run } from '../run-state';
-import { templarFor } from '../variables/precedence';
-import { hostPatterns, playHosts, serialBatches } from './batches';
-import { renderedOrWritten, taskName } from './describe';
 import { PlayRun } from './play-run';
 import { askPrompts } from './prompts';
 import { findStrategy } from './strategies';
@@ -18,15 +18,15 @@ export async function runPlay(run: Run, play: Play): Promise<boolean> {
   const header = new PlayRun(run, play, new Map());
   await askPrompts(header);
   const templar = templarFor(header, play.scope);
-  const name = playName(header, templar);
-  const hosts = playHosts(header, templar);
-  const batches = serialBatches(header, templar, hosts);
+  const name = playName(play, templar);
+  const hosts = playHosts(run.project, play, templar);
+  const batches = serialBatches(play, templar, hostsInSlice(hosts, run.options.slice, run.project.inventory));
   if (batches.length === 0) {
     run.emit({ type: 'play-start', name, hosts: [], lockstep: true });
     run.emit({ type: 'no-hosts-matched' });
   }
   // A broken variable file should stop the play before its first batch, not between two.
-  for (const host of hosts) run.inventoryLayers(host, play.folder);
+  for (const host of hosts) header.store.inventoryLayers(host, play.folder);
   const start = findStart(run, play);
   for (const batch of batches) {
     const playRun = Object.assign(new PlayRun(run, play, header.answers, hosts, batch), {
@@ -35,18 +35,12 @@ export async function runPlay(run: Run, play: Play): Promise<boolean> {
     });
     const wellBefore = playRun.wellHosts(batch);
     await runBatch(playRun, new Keywords(play.own, templar), start.isReached);
-    if (playRun.doomed) run.emit({ type: 'no-hosts-left' });
+    if (playRun.aborted) run.emit({ type: 'no-hosts-left' });
     const lostAll = wellBefore.length === batch.length && batch.every((host) => !run.stateOf(host).isWell);
-    if (playRun.doomed || lostAll || run.interrupted) return false;
+    if (playRun.aborted || lostAll || run.interrupted) return false;
     if (playRun.stopped === 'play') break;
   }
   return true;
-}
-
-export function playName(header: PlayRun, templar: Templar): string {
-  const { name } = header.play;
-  const named = name === undefined ? '' : renderedOrWritten(name, () => templar.render(name));
-  return (named || hostPatterns(header, templar).join(',')).trim();
 }
 
 function findStart(run: Run, play: Play): { task?: Task; isReached: boolean } {
@@ -95,7 +89,11 @@ async function walkPlay(
   if (gathering) {
     const isSmart = play.run.config.get('DEFAULT_GATHERING') === 'smart';
     drop(
-      await runSteps(at, [gathering], isSmart ? hosts.filter((host) => !play.run.stateOf(host).facts.gathered) : hosts),
+      await runSteps(
+        at,
+        [gathering],
+        isSmart ? hosts.filter((host) => !play.store.learntOf(host).facts.gathered) : hosts,
+      ),
     );
   }
   for (const section of play.play.sections) {

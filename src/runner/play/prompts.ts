@@ -6,8 +6,8 @@ import { pyStr } from '../../python/repr';
 import { type Dict, type Value, dictOf } from '../../python/values';
 import type { Templar } from '../../templating/templar';
 import type { Ask } from '../options';
-import { Layers } from '../variables/layers';
-import { templarFor } from '../variables/precedence';
+import { Layers } from '../../variables/layers';
+import { templarFor } from '../../variables/precedence';
 import type { PlayRun } from './play-run';
 
 /** Fills in the play's answers. A variable that `-e` gave is not asked for. */

@@ -1,12 +1,13 @@
 // One task on a set of hosts, side by side.
 import pLimit from 'p-limit';
 import type { Task } from '../../playbook/model';
+import { Keywords } from '../../variables/keywords';
+import { templarFor } from '../../variables/precedence';
 import type { TaskInfo } from '../events';
-import { Keywords } from '../keywords';
+import { declaredModule } from '../task/arguments';
 import { attempt } from '../task/attempt';
 import { runLoop } from '../task/loop';
 import { type Assignment, type Outcome, statusOf } from '../task/outcome';
-import { templarFor } from '../variables/precedence';
 import type { PlayRun } from './play-run';
 import { record } from './record';
 
@@ -37,7 +38,7 @@ export async function runRound(walk: Walk, task: Task, info: TaskInfo, hosts: re
     const outcome = await outcomeUnlessInterrupted(assignment);
     if (!outcome) return;
     outcomes.set(host, outcome);
-    if (record(assignment, outcome, { sharers: rules.shared ? hosts : [host], rescuable })) failed.add(host);
+    if (record(assignment, outcome, { receivers: rules.shared ? hosts : [host], rescuable })) failed.add(host);
   };
   await allSettled(runners.map((host) => rules.throttle(() => play.run.forks(() => work(host)))));
 
@@ -64,8 +65,7 @@ function roundRules(play: PlayRun, task: Task, firstHost: string): RoundRules {
   const keywords = ROUND_KEYWORDS.some((name) => written.has(name))
     ? new Keywords(written, templarFor(play, task.scope, firstHost))
     : undefined;
-  const module =
-    typeof task.action === 'string' ? project.library.findModule(task.action, task.scope.collections) : undefined;
+  const module = declaredModule(task, project.library);
   const shared = Boolean(keywords?.flag('run_once'));
   const once = shared || Boolean(module?.oncePerBatch);
   if (once && !play.lockstep)
@@ -104,7 +104,7 @@ function stopIfTooManyFailed(play: PlayRun, isFatal: boolean, hasNewFailure: boo
     play.batch.filter((host) => play.run.stateOf(host).failed).length / play.batch.length;
   const isOverLimit = limit !== undefined && hasNewFailure && failedShare() * 100 > limit;
   if (!isFatal && !isOverLimit) return;
-  play.doomed = true;
+  play.aborted = true;
   // Ansible says this once for the percentage and once more for the end of the play.
   if (isOverLimit) play.run.emit({ type: 'no-hosts-left' });
 }

@@ -1,9 +1,13 @@
 // Walks a play's steps with a set of hosts. Each function gives back the hosts that failed in it.
 import { runnerAction } from '../../playbook/keywords';
+import { withoutSource } from '../../playbook/mapping';
 import type { Block, RoleSteps, Step, Task } from '../../playbook/model';
+import { checkSliceable } from '../../project/slice';
+import { isChosen, renderedOrWritten, taskName } from '../../project/task-names';
+import { pyStr } from '../../python/repr';
+import type { Value } from '../../python/values';
+import { templarFor } from '../../variables/precedence';
 import type { TaskInfo } from '../events';
-import { checkSliceable } from '../slice';
-import { describeTask, isChosen } from './describe';
 import { loadIncludes } from './includes';
 import { runMeta } from './meta';
 import { deliverNotices } from './notify';
@@ -14,7 +18,7 @@ type Failed = ReadonlySet<string>;
 
 const NOBODY: Failed = new Set();
 
-/** `finishing` marks an `always` section, which runs even after the play is doomed. */
+/** `finishing` marks an `always` section, which runs even after the play is aborted. */
 export interface Position extends Walk {
   readonly finishing?: boolean;
 }
@@ -22,7 +26,7 @@ export interface Position extends Walk {
 export async function runSteps(at: Position, steps: readonly Step[], hosts: readonly string[]): Promise<Failed> {
   const failed = new Set<string>();
   for (const step of steps) {
-    if (at.play.doomed && !at.finishing) break;
+    if (at.play.aborted && !at.finishing) break;
     const active = hosts.filter((host) => !failed.has(host) && at.play.takesPart(host));
     if (active.length === 0) break;
     for (const host of await runStep(at, step, active)) failed.add(host);
@@ -45,7 +49,7 @@ async function runBlock(at: Position, block: Block, hosts: readonly string[]): P
         hosts.filter((host) => inBody.has(host)),
       )
     : inBody;
-  const inAlways = await runSteps({ ...at, finishing: at.finishing || at.play.doomed }, block.always, hosts);
+  const inAlways = await runSteps({ ...at, finishing: at.finishing || at.play.aborted }, block.always, hosts);
   return new Set([...stillFailed, ...inAlways]);
 }
 
@@ -101,4 +105,16 @@ async function confirmStep({ run }: PlayRun, info: TaskInfo): Promise<boolean> {
   const answer = (await run.options.step?.(question, { secret: false }))?.trim().toLowerCase() ?? '';
   if (['c', 'continue'].includes(answer)) run.stepping = false;
   return !run.stepping || ['y', 'yes'].includes(answer);
+}
+
+function describeTask(play: PlayRun, task: Task, host: string): TaskInfo {
+  const render = (name: Value): string =>
+    renderedOrWritten(name, () => templarFor(play, task.scope, host).render(name));
+  return {
+    id: play.run.taskId(task),
+    name: taskName(task, render).trim(),
+    action: pyStr(task.action),
+    isHandler: task.isHandler,
+    place: play.run.config.get('DEFAULT_NO_LOG') ? withoutSource(task.place) : task.place,
+  };
 }

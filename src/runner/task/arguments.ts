@@ -128,3 +128,8 @@ function renderIfPossible(value: Value, templar: Templar, lenient: boolean): Val
     throw error;
   }
 }
+
+/** The task's module, unless its name is a template. */
+export function declaredModule({ action, scope }: Task, library: Library): ModuleDeclaration | undefined {
+  return typeof action === 'string' ? library.findModule(action, scope.collections) : undefined;
+}

@@ -1,16 +1,17 @@
 // How a host is reached and as whom: its variables, then the task's keywords, then the settings.
 import { resolve } from 'node:path';
+import { parseBoolean } from '../../ansible/booleans';
+import type { Config } from '../../config/config';
 import { TsibleError } from '../../errors/error';
 import { didYouMean } from '../../errors/suggest';
 import type { Become, Target } from '../../host/target';
 import { shortAction } from '../../playbook/keywords';
-import { parseBoolean } from '../../ansible/booleans';
 import { pyStr } from '../../python/repr';
 import { shellSplit } from '../../python/shlex';
 import { expandHome } from '../../sources/home';
 import { OMIT, type Templar } from '../../templating/templar';
-import type { Keywords } from '../keywords';
-import type { Run } from '../run-state';
+import type { Keywords } from '../../variables/keywords';
+import type { RunOptions } from '../options';
 
 const CONNECTIONS: ReadonlyMap<string, Target['connection']> = new Map([
   ['ssh', 'ssh'],
@@ -30,8 +31,10 @@ const BECOME_METHODS = ['sudo', 'su', 'doas'] as const;
 
 export type VariableReader = Pick<Templar, 'variable'>;
 
-export interface Reaching {
-  readonly run: Run;
+export interface RouteSources {
+  readonly config: Config;
+  /** Those that were typed or read from a file. A host's own variables win over them. */
+  readonly passwords: Pick<RunOptions, 'connectionPassword' | 'becomePassword'>;
   readonly host: string;
   /** Over that host's variables. */
   readonly templar: VariableReader;
@@ -48,11 +51,10 @@ function firstOf(templar: VariableReader, ...names: string[]): string | undefine
   return undefined;
 }
 
-export function targetOf(reaching: Reaching): Target {
-  const { run, host, templar, keywords } = reaching;
-  const { config } = run;
+export function targetOf(sources: RouteSources): Target {
+  const { config, host, templar, keywords } = sources;
   const platform = /^(powershell|cmd)$/.test(firstOf(templar, 'ansible_shell_type') ?? '') ? 'windows' : 'posix';
-  const connection = connectionOf(reaching, platform);
+  const connection = connectionOf(sources, platform);
   const python = firstOf(templar, 'ansible_python_interpreter') ?? config.get('INTERPRETER_PYTHON');
   const helper = firstOf(templar, 'tsible_helper') ?? process.env.TSIBLE_HELPER;
   const common = {
@@ -65,7 +67,7 @@ export function targetOf(reaching: Reaching): Target {
     timeoutSeconds: numberOf(templar, 'ansible_ssh_timeout', 'ansible_timeout') ?? config.get('DEFAULT_TIMEOUT'),
     hostKeyChecking: true,
   } as const;
-  if (connection === 'local') return { ...common, address: 'localhost', args: [], directory: reaching.playbookFolder };
+  if (connection === 'local') return { ...common, address: 'localhost', args: [], directory: sources.playbookFolder };
 
   const isContainer = connection === 'docker' || connection === 'podman';
   const family = isContainer ? connection : 'ssh';
@@ -77,15 +79,14 @@ export function targetOf(reaching: Reaching): Target {
       config.get('DEFAULT_REMOTE_USER'),
     executable: firstOf(templar, `ansible_${family}_executable`),
   };
-  if (!isContainer) return { ...common, ...login, ...sshSettings(reaching, login.executable) };
+  if (!isContainer) return { ...common, ...login, ...sshSettings(sources, login.executable) };
   return { ...common, ...login, args: shellSplit(firstOf(templar, `ansible_${family}_extra_args`) ?? '') };
 }
 
 function sshSettings(
-  { run, templar, keywords }: Reaching,
+  { config, passwords, templar, keywords }: RouteSources,
   executable?: string,
 ): Pick<Target, 'args'> & Partial<Target> {
-  const { config } = run;
   const keyFile =
     firstOf(templar, 'ansible_ssh_private_key_file', 'ansible_private_key_file') ??
     config.get('DEFAULT_PRIVATE_KEY_FILE');
@@ -101,8 +102,7 @@ function sshSettings(
       keywords.number('port') ??
       config.get('DEFAULT_REMOTE_PORT'),
     password:
-      firstOf(templar, 'ansible_ssh_password', 'ansible_ssh_pass', 'ansible_password') ??
-      run.options.connectionPassword,
+      firstOf(templar, 'ansible_ssh_password', 'ansible_ssh_pass', 'ansible_password') ?? passwords.connectionPassword,
     privateKeyFile: keyFile && resolve(expandHome(keyFile)),
     args: args.flatMap((text) => shellSplit(text ?? '')),
     executable: executable ?? config.get('SSH_EXECUTABLE'),
@@ -110,14 +110,14 @@ function sshSettings(
   };
 }
 
-function connectionOf({ run, templar, keywords }: Reaching, platform: Target['platform']): Target['connection'] {
+function connectionOf({ config, templar, keywords }: RouteSources, platform: Target['platform']): Target['connection'] {
   const named =
-    firstOf(templar, 'ansible_connection') ?? keywords.text('connection') ?? run.config.get('DEFAULT_TRANSPORT');
+    firstOf(templar, 'ansible_connection') ?? keywords.text('connection') ?? config.get('DEFAULT_TRANSPORT');
   const connection = CONNECTIONS.get(shortAction(named));
   if (connection) return platform === 'windows' && connection === 'ssh' ? 'sftp' : connection;
   const hint =
     didYouMean(named, CONNECTIONS.keys()) ?? 'The connections are ssh, openssh, local, sftp, docker and podman.';
-  throw new TsibleError(`the connection plugin '${named}' is not supported`, { hint });
+  throw new TsibleError(`the connection plugin '${named}' is not supported`, { code: 'unsupported', hint });
 }
 
 function numberOf(templar: VariableReader, ...names: string[]): number | undefined {
@@ -127,8 +127,7 @@ function numberOf(templar: VariableReader, ...names: string[]): number | undefin
   throw new TsibleError(`${names.at(-1)} must be a whole number, not '${text}'`);
 }
 
-export function becomeOf({ run, templar, keywords }: Reaching): Become | undefined {
-  const { config } = run;
+export function becomeOf({ config, passwords, templar, keywords }: RouteSources): Become | undefined {
   const wanted = firstOf(templar, 'ansible_become') ?? keywords.flag('become') ?? config.get('DEFAULT_BECOME');
   const isWanted = parseBoolean(wanted);
   if (isWanted === undefined) throw new TsibleError(`ansible_become must be true or false, not '${wanted}'`);
@@ -148,7 +147,7 @@ export function becomeOf({ run, templar, keywords }: Reaching): Become | undefin
   return {
     method,
     user,
-    password: setting('pass') ?? setting('password') ?? run.options.becomePassword ?? config.get('BECOME_PASSWORD'),
+    password: setting('pass') ?? setting('password') ?? passwords.becomePassword ?? config.get('BECOME_PASSWORD'),
     executable: setting('exe') ?? config.get('DEFAULT_BECOME_EXE'),
     flags: flags === undefined ? undefined : shellSplit(flags),
   };

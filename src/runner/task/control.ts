@@ -1,23 +1,28 @@
 // The run's side of what modules such as set_fact and add_host ask for.
-import type { RunControl } from '../../modules/module';
-import { pyEquals } from '../../python/compare';
-import { mergeValues } from '../../ansible/merge';
 import { Tainted, untainted } from '../../ansible/marked';
-import { Float, type Dict, type Value, isDict } from '../../python/values';
-import type { Templar } from '../../templating/templar';
+import { mergeValues } from '../../ansible/merge';
+import type { NotedEdit, RunControl } from '../../modules/context';
+import { pyEquals } from '../../python/compare';
+import { type Dict, Float, type Value, isDict } from '../../python/values';
+import { type Call, whenItCounts } from './call';
 import type { Assignment, Effect } from './outcome';
 
 export class TaskControl implements RunControl {
   readonly effects: Effect[] = [];
   shows?: (key: Value) => boolean;
+  readonly ask: RunControl['ask'];
+  private readonly assignment: Assignment;
+  /** The delegate, under `delegate_facts`. */
+  private readonly owner: string | undefined;
 
   constructor(
-    private readonly assignment: Assignment,
-    private readonly templar: Templar,
-    /** The delegate, under `delegate_facts`. */
-    private readonly owner: string | undefined,
+    private readonly call: Call,
     readonly background: RunControl['background'],
-  ) {}
+  ) {
+    this.assignment = call.assignment;
+    this.ask = call.assignment.play.run.options.ask;
+    this.owner = call.keywords.flag('delegate_facts') ? call.delegate : undefined;
+  }
 
   get jobs(): RunControl['jobs'] {
     return this.assignment.play.run.jobs;
@@ -53,7 +58,7 @@ export class TaskControl implements RunControl {
   joinGroup(name: string, parents: readonly string[]): boolean {
     this.changeInventory(() => {
       const { inventory } = this.assignment.play.run.project;
-      const { vars } = this.assignment.play.run.inventoryHost(this.assignment.host);
+      const { vars } = this.assignment.play.store.inventoryHost(this.assignment.host);
       const group = inventory.group(name);
       for (const parent of parents) inventory.addChild(inventory.group(parent), group);
       // The implicit localhost enters the inventory here, and has to stay local.
@@ -76,7 +81,14 @@ export class TaskControl implements RunControl {
 
   loadVariables(path: string): Dict {
     const { project, machines } = this.assignment.play.run;
-    return project.loader.loadVariables(path, undefined, machines.foreseenFiles.contentOf(path) ?? undefined);
+    return project.loadVariableFile(path, undefined, machines.foreseenFiles.contentOf(path) ?? undefined);
+  }
+
+  edited(edit: NotedEdit): void {
+    const { play, info, host } = this.assignment;
+    const machine = this.call.router.machine();
+    if (this.call.mode === 'isolated' || machine === undefined) return;
+    whenItCounts(this.call, () => play.run.edits.note(machine, host, info, edit));
   }
 
   say(text: string): void {
@@ -88,11 +100,11 @@ export class TaskControl implements RunControl {
   }
 
   private isMember(host: string, group: string): boolean {
-    return [...this.assignment.play.run.inventoryHost(host).groups].some(({ name }) => name === group);
+    return [...this.assignment.play.store.inventoryHost(host).groups].some(({ name }) => name === group);
   }
 
   private keepTaint(variables: Dict): Dict {
-    if (!this.templar.tainted) return variables;
+    if (!this.call.templar.tainted) return variables;
     return new Map([...variables].map(([name, value]) => [name, new Tainted(value)]));
   }
 

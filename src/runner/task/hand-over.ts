@@ -9,7 +9,7 @@ export interface Attempted extends ModuleOutcome {
   readonly handedOver?: boolean;
 }
 
-export async function attemptOrHandOver(call: Call, context: ModuleContext): Promise<Attempted> {
+export async function withHandOver(call: Call, context: ModuleContext): Promise<Attempted> {
   const native = await attemptModule(call.module, call.args, context);
   if (!mayHandOver(call.module, native.error)) return native;
   const { modules } = call.assignment.play.run.project.library;

@@ -5,10 +5,12 @@ import { delegating } from '../../host/delegate';
 import type { Host } from '../../host/host';
 import { pyStr } from '../../python/repr';
 import type { Dict } from '../../python/values';
-import type { Layer } from '../variables/layers';
-import { surroundingsFor } from '../variables/precedence';
-import { type ItemSetting, attempt } from './attempt';
-import { type Assignment, type Outcome, unreachableOutcome } from './outcome';
+import type { Layer } from '../../variables/layers';
+import { surroundingsFor } from '../../variables/view';
+import { declaredModule } from './arguments';
+import { attempt } from './attempt';
+import { type Assignment, type Outcome, endsLoop, unreachableResult } from './outcome';
+import type { ItemSetting } from './templars';
 
 export const LARGEST_BATCH = 64;
 
@@ -22,8 +24,7 @@ interface Member {
 
 export function isBatchable({ task, play }: Assignment): boolean {
   const { project, config } = play.run;
-  const module =
-    typeof task.action === 'string' ? project.library.findModule(task.action, task.scope.collections) : undefined;
+  const module = declaredModule(task, project.library);
   const isTimed =
     ['until', 'retries', 'async'].some((name) => task.own.has(name)) || task.scope.keywords.has('timeout');
   return module?.batches === true && !isTimed && config.get('TASK_TIMEOUT') === 0;
@@ -36,7 +37,7 @@ export async function runBatch(assignment: Assignment, items: readonly Dict[]): 
   const running = items.map((item, index) => {
     const member = shared.runMember(item, index, turn);
     turn = Promise.all([turn, member]).then(([, { outcome }]) => {
-      if (!outcome || outcome.endsLoop) refuseBatch();
+      if (!outcome || endsLoop(outcome)) refuseBatch();
     });
     // The members that wait for their turn see the refusal; there may be none.
     turn.catch(() => undefined);
@@ -65,7 +66,7 @@ class SharedBatch {
     const batch = this.first?.batch;
     const cut = members.findIndex(
       (member, index) =>
-        !member.outcome || members[index - 1]?.outcome?.endsLoop || (batch && readsEarlierWrite(batch, member, index)),
+        !member.outcome || endsLoop(members[index - 1]?.outcome) || (batch && readsEarlierWrite(batch, member, index)),
     );
     const count = cut < 0 ? members.length : cut;
     try {
@@ -75,7 +76,11 @@ class SharedBatch {
     } catch (error) {
       if (!(error instanceof UnreachableError)) throw error;
       // Nobody knows which of the writes were made, so none may be tried again.
-      const lost = (member: Member): Outcome => ({ ...member.outcome, ...unreachableOutcome(error) });
+      const lost = (member: Member): Outcome => ({
+        ...member.outcome!,
+        result: unreachableResult(error),
+        failure: error,
+      });
       const firstWriter = members.findIndex((_, index) => batch!.changesOf(index).length > 0);
       return members.slice(0, count).map((member, index) => (index < firstWriter ? member.outcome! : lost(member)));
     }
@@ -92,7 +97,7 @@ class SharedBatch {
         beforeLookup: refuseBatch,
         readFile: (path) => (sources.push(path), surroundings.readFile(path)),
       },
-      interposer: {
+      batch: {
         host: (host, route) => {
           this.first ??= { route, batch: new Batch(host) };
           return route === this.first.route ? this.first.batch.hostFor(index, turn) : refuseBatch();

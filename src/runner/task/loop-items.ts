@@ -5,7 +5,7 @@ import { Tainted } from '../../ansible/marked';
 import { pyStr, typeName } from '../../python/repr';
 import { type Dict, type Value, dictOf } from '../../python/values';
 import type { Templar } from '../../templating/templar';
-import { Keywords } from '../keywords';
+import { Keywords } from '../../variables/keywords';
 
 export interface LoopPlan {
   /** For each item, the variables that its result repeats. */

@@ -1,39 +1,46 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { Tainted } from '../../ansible/marked';
 import { TsibleError } from '../../errors/error';
 import type { Loop } from '../../playbook/model';
-import { Tainted } from '../../ansible/marked';
 import { pyStr } from '../../python/repr';
 import { type Dict, dictOf } from '../../python/values';
 import { type Templar, UndefinedError } from '../../templating/templar';
-import { attempt, failurePolicy, skipOutcome, templarOf } from './attempt';
+import { attempt } from './attempt';
+import { failurePolicy, skipOutcome } from './condition';
 import { LARGEST_BATCH, isBatchable, runBatch } from './loop-batch';
 import { type LoopPlan, itemLayer, planLoop } from './loop-items';
-import { type Assignment, type Outcome, failedOutcome, holds } from './outcome';
+import { type Assignment, type Looped, type Outcome, consequencesOf, endsLoop, faultyOutcome, holds } from './outcome';
 import { publishItem } from './publish';
+import { rendering, templarOf } from './templars';
 
 export async function runLoop(assignment: Assignment, loop: Loop): Promise<Outcome> {
+  const planned = await rendering(assignment, () => planItems(assignment, loop));
+  return 'kind' in planned ? planned : runItems(assignment, loop, planned);
+}
+
+/** Gives the items, or the outcome of a loop that has none. */
+function planItems(assignment: Assignment, loop: Loop): LoopPlan | Outcome {
   const templar = templarOf(assignment);
-  let plan: LoopPlan;
   try {
-    plan = planLoop(loop, assignment.info.action, templar);
+    const plan = planLoop(loop, assignment.info.action, templar);
+    if (plan.items.length > 0) return plan;
   } catch (error) {
     if (!(error instanceof TsibleError)) throw error;
-    return { ...failurePolicy(assignment, templar), ...withoutItems(assignment, templar, error) };
+    return withoutItems(assignment, templar, error);
   }
-  if (plan.items.length === 0) {
-    const result = dictOf({ changed: false, skipped: true, skipped_reason: 'No items in the list', results: [] });
-    return { ...failurePolicy(assignment, templar), result };
-  }
-  return runItems(assignment, loop, plan);
+  const result = dictOf({ changed: false, skipped: true, skipped_reason: 'No items in the list', results: [] });
+  return { kind: 'skipped', result, policy: failurePolicy(assignment, templar) };
 }
 
 /** A loop over something undefined is no fault when the task's condition is there to guard against just that. */
 function withoutItems(assignment: Assignment, templar: Templar, error: TsibleError): Outcome {
+  const policy = failurePolicy(assignment, templar);
   try {
-    return (error instanceof UndefinedError && skipOutcome(assignment, templar)) || failedOutcome(error);
+    const skipped = error instanceof UndefinedError ? skipOutcome(assignment, templar, policy) : undefined;
+    return skipped ?? faultyOutcome(error, policy);
   } catch (conditionError) {
     if (!(conditionError instanceof TsibleError)) throw conditionError;
-    return failedOutcome(error);
+    return faultyOutcome(error, policy);
   }
 }
 
@@ -45,9 +52,9 @@ async function runItems(assignment: Assignment, loop: Loop, plan: LoopPlan): Pro
   const isLast = (outcome: Outcome): boolean =>
     outcomes.length === plan.items.length ||
     assignment.play.run.interrupted ||
-    (holds(outcome.result, 'unreachable') && !outcome.ignoreUnreachable && !outcome.delegate);
+    (holds(outcome.result, 'unreachable') && !outcome.policy.ignoreUnreachable && !outcome.delegate);
   for await (const attempted of attemptItems(assignment, plan, carried)) {
-    if (attempted.endsLoop) return attempted;
+    if (endsLoop(attempted)) return attempted;
     const variables = plan.items[outcomes.length]!;
     const outcome = asItem(assignment, attempted, {
       loop,
@@ -97,20 +104,20 @@ function asItem(
   } catch (error) {
     if (!(error instanceof TsibleError)) throw error;
     result.set('failed', true).set('msg', `Failed to template loop_control.label: ${error.message}`);
-    return { ...outcome, result, error, item: { ...item, label: 'None' } };
+    return { ...outcome, result, failure: error, item: { ...item, label: 'None' } };
   }
 }
 
-function carry({ task }: Assignment, { result, effects = [] }: Outcome, carried: Dict): void {
+function carry({ task }: Assignment, outcome: Outcome, carried: Dict): void {
   const register = task.own.get('register');
-  if (register) carried.set(pyStr(register.value), new Tainted(result));
-  for (const effect of effects) {
+  if (register) carried.set(pyStr(register.value), new Tainted(outcome.result));
+  for (const effect of consequencesOf(outcome).effects) {
     if (effect.kind === 'run' || effect.kind === 'facts' || effect.owner) continue;
     for (const [name, value] of effect.variables) carried.set(name, value);
   }
 }
 
-function combine(items: Outcome[]): Outcome {
+function combine(items: Outcome[]): Looped {
   const having = (key: string): Outcome[] => items.filter(({ result }) => holds(result, key));
   const [failed, unreachable] = [having('failed'), having('unreachable')];
   const skipped = having('skipped').length === items.length;
@@ -124,13 +131,18 @@ function combine(items: Outcome[]): Outcome {
     unreachable: unreachable.length > 0 || undefined,
     msg,
   });
+  const policy = {
+    noLog: items.some((item) => item.policy.noLog),
+    ignoreErrors: failed.every((item) => item.policy.ignoreErrors),
+    ignoreUnreachable: unreachable.every((item) => item.policy.ignoreUnreachable),
+  };
   return {
+    kind: 'looped',
     result,
+    policy,
+    failure: unreachable[0]?.failure ?? (failed.length > 0 ? { code: 'items-failed' } : undefined),
     items,
-    noLog: items.some((item) => item.noLog),
-    ignoreErrors: failed.every((item) => item.ignoreErrors),
-    ignoreUnreachable: unreachable.every((item) => item.ignoreUnreachable),
-    notify: items.flatMap((item) => item.notify ?? []),
-    effects: items.flatMap((item) => item.effects ?? []),
+    notify: items.flatMap((item) => consequencesOf(item).notify),
+    effects: items.flatMap((item) => consequencesOf(item).effects),
   };
 }

@@ -2,25 +2,27 @@
 import { withoutSource } from '../../playbook/mapping';
 import { type Dict, dictOf, isDict } from '../../python/values';
 import type { HostResult } from '../events';
-import { type Assignment, type Outcome, statusOf } from './outcome';
+import { type Assignment, type Outcome, type Ran, statusOf } from './outcome';
 
 const CENSORED = "the output has been hidden due to the fact that 'no_log: true' was specified for this result";
+const NOTHING_RAN: Partial<Ran> = {};
 
 export function publicResult({ info, host }: Assignment, outcome: Outcome): HostResult {
-  const { result, error, delegate, shows, bridged } = outcome;
+  const { result, failure, delegate } = outcome;
+  const { shows, bridged, wantsDiff } = outcome.kind === 'ran' ? outcome : NOTHING_RAN;
   const status = statusOf(result);
-  const place = status === 'failed' ? (error?.place ?? info.place) : undefined;
-  const common = { task: info, host, delegate, status, bridged };
-  if (outcome.noLog) {
+  const place = status === 'failed' ? (failure?.place ?? info.place) : undefined;
+  const common = { task: info, host, delegate, status, bridged, code: failure?.code };
+  if (outcome.policy.noLog) {
     const censored = dictOf({ censored: CENSORED, attempts: result.get('attempts'), changed: result.get('changed') });
     return { ...common, result: censored, diffs: [], place: place && withoutSource(info.place) };
   }
   return {
     result: withoutContent(result),
     shown: shows && new Map([...result].filter(([key]) => shows(key))),
-    diffs: outcome.wantsDiff && result.get('changed') === true ? [result.get('diff') ?? []].flat().filter(isDict) : [],
+    diffs: wantsDiff && result.get('changed') === true ? [result.get('diff') ?? []].flat().filter(isDict) : [],
     place,
-    hint: error?.hint,
+    hint: failure?.hint,
     ...common,
   };
 }
@@ -38,6 +40,6 @@ function withoutContent(result: Dict): Dict {
 }
 
 export function publishItem(assignment: Assignment, outcome: Outcome): void {
-  const item = outcome.noLog ? 'None' : outcome.item!.label;
+  const item = outcome.policy.noLog ? 'None' : outcome.item!.label;
   assignment.play.run.emit({ type: 'item-result', item, ...publicResult(assignment, outcome) });
 }

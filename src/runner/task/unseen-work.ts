@@ -1,23 +1,57 @@
+// What a program does is beyond both a dry run's forecast and the journal.
+import { UnknownBecomeUser } from '../../host/shell/become';
+import type { MachineForecast } from '../../modules/forecast/forecast';
+import { dictOf } from '../../python/values';
 import type { Call } from './call';
-import { type Outcome, holds } from './outcome';
+import type { Attempted } from './hand-over';
+import { holds, statusOf } from './outcome';
+import type { Performed } from './perform';
 
-const noted = new WeakSet<Call>();
+const toldToJournal = new WeakSet<Call>();
 
 /**
- * Tells the journal of programs that may have changed the host. It takes the module's own outcome, since
- * `changed_when` and `failed_when` do not alter what a program did. One that failed may have done a part of its work.
+ * Tells the journal of programs that may have changed the host. It takes the module's own result, since `changed_when`
+ * and `failed_when` do not alter what a program did. One that failed may have done a part of its work.
  */
-export function noteUnseenWork(call: Call, outcome: Outcome): Outcome {
+export function tellJournal(call: Call, { result, bridged }: Performed): void {
   const { play, info, host } = call.assignment;
   const { journal } = play.run.options;
-  if (!journal || call.mode !== 'off' || noted.has(call)) return outcome;
+  if (!journal || call.mode !== 'off' || toldToJournal.has(call)) return;
   const { module } = call;
-  const wasHandedOver = outcome.bridged && !module.bridged;
-  const runsPrograms = wasHandedOver || (module.effects === 'commands' && !module.keepsJournal);
-  const brokeOff = call.hasReachedHost && (holds(outcome.result, 'failed') || holds(outcome.result, 'unreachable'));
-  if (runsPrograms && (brokeOff || holds(outcome.result, 'changed'))) {
-    noted.add(call);
-    journal.cannotUndo({ hostName: call.delegate ?? host, task: info.name }, module.name);
-  }
-  return outcome;
+  const isOutOfSight = wasHandedOver(call, bridged) || (module.effects === 'commands' && !module.keepsJournal);
+  const brokeOff = call.router.wasUsed && (holds(result, 'failed') || holds(result, 'unreachable'));
+  if (!isOutOfSight || !(brokeOff || holds(result, 'changed'))) return;
+  toldToJournal.add(call);
+  journal.cannotUndo({ hostName: call.delegate ?? host, task: info.name }, module.name);
+}
+
+/** Tells a dry run that from here on it may be wrong about this machine. */
+export function tellForecast(call: Call, { result, bridged }: Performed): void {
+  const runsPrograms = call.module.effects === 'commands' || wasHandedOver(call, bridged);
+  if (call.mode !== 'predict' || !runsPrograms) return;
+  const status = statusOf(result);
+  if (status !== 'skipped' && status !== 'changed' && !bridged) return;
+  const { play, info, host } = call.assignment;
+  const forecast = forecastFor(call);
+  if (forecast) forecast.hasUnseenWork = true;
+  play.run.noteUncertain(info, host, status === 'skipped' ? 'was skipped' : 'may change files that were not foreseen');
+}
+
+function wasHandedOver({ module }: Call, bridged: boolean | undefined): boolean {
+  return bridged === true && !module.bridged;
+}
+
+/** A dry run makes no accounts, so it cannot become one that an earlier task would have made. */
+export function excuseFutureUser(call: Call, attempted: Attempted): Attempted {
+  const isUnknownUser = attempted.error instanceof UnknownBecomeUser && call.mode === 'predict';
+  if (!isUnknownUser || !forecastFor(call)?.hasUnseenWork) return attempted;
+  const { play, info, host } = call.assignment;
+  const user = call.router.route().become?.user;
+  play.run.noteUncertain(info, host, `it assumes that by then the user ${user} exists`);
+  return { result: dictOf({ changed: false, skipped: true, msg: `the user ${user} does not exist yet` }) };
+}
+
+function forecastFor({ assignment, router }: Call): MachineForecast | undefined {
+  const machine = router.machine();
+  return machine === undefined ? undefined : assignment.play.run.forecasts?.of(machine);
 }

@@ -103,10 +103,13 @@ test('what a task really writes replaces what was remembered', async () => {
 test('after a skipped command, a missing directory or account is a doubt and not a failure', async () => {
   const folder = project();
   const task = { dest: join(folder, 'from-a-package/conf'), content: 'x', owner: 'no-such-user' };
-  const dry = (followsUnforeseenWork: boolean) =>
-    runner(folder, { host: dryRunHost(local, new MachineMemory()), checkMode: 'predict', followsUnforeseenWork });
-  expect(await dry(false).run('copy', task)).toMatchObject({ failed: true });
-  const { run, doubts } = dry(true);
+  const { run, doubts, forecasts } = runner(folder, {
+    host: dryRunHost(local, new MachineMemory()),
+    checkMode: 'predict',
+  });
+  forecasts.of('another machine').hasUnseenWork = true;
+  expect(await run('copy', task)).toMatchObject({ failed: true });
+  forecasts.of(local.machine).hasUnseenWork = true;
   expect(await run('copy', task)).toMatchObject({ changed: true });
   expect(doubts).toEqual([expect.stringContaining('no-such-user'), expect.stringContaining('from-a-package')]);
 });

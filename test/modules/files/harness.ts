@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { delegating } from '../../../src/host/delegate';
 import type { Host } from '../../../src/host/host';
 import { createHostPool } from '../../../src/host/pool';
+import { Forecasts } from '../../../src/modules/forecast/forecast';
 import { invokeModule } from '../../../src/modules/invoke';
 import type { ModuleContext } from '../../../src/modules/module';
 import { findNativeModule } from '../../../src/modules/registry';
@@ -19,28 +20,28 @@ export type Task = [module: string, args: Record<string, unknown>];
 export function runner(folder: string, overrides: Partial<ModuleContext> = {}) {
   const warnings: string[] = [];
   const doubts: string[] = [];
+  const forecasts = new Forecasts();
   const context = {
     host: local,
     controller: local,
     checkMode: 'off',
     diff: true,
-    verbosity: 0,
+    task: { verbosity: 0 },
     hostName: 'h1',
     environment: new Map(),
     templar: { surroundings: { searchPath: [folder] }, variable: () => folder },
-    decrypt: (bytes) => bytes,
+    vault: { decrypt: (bytes) => bytes },
     warn: (message) => warnings.push(message),
-    uncertain: (reason) => doubts.push(reason),
-    edited() {},
-    forecasts: new Map(),
-    reach: () => ({ target: LOCAL }),
+    forecast: { machines: forecasts, uncertain: (reason) => doubts.push(reason) },
+    control: { edited() {} },
+    connection: { route: () => ({ target: LOCAL }) },
     ...overrides,
   };
   const run = async (...[name, args]: Task) => {
     const module = findNativeModule(name)!;
     return toJs(await invokeModule(module, dictOf(args), context));
   };
-  return { run, warnings, doubts };
+  return { run, warnings, doubts, forecasts };
 }
 
 /** Counts the times that a host was asked something while nothing else was in flight. */

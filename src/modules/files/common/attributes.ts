@@ -12,7 +12,7 @@ import { flagsAfter, modeAfterChown, newOwnership, type Ownership } from '../../
 import { runsNoCommands, type Target } from '../../../host/target';
 import type { Loose } from '../../../python/values';
 import { type ModuleContext, ModuleFailure } from '../../module';
-import { givesBenefitOfDoubt } from './forecast';
+import { givesBenefitOfDoubt } from '../../forecast/doubt';
 import { formatMode, type ModeRule, parseMode } from './mode';
 import type { FileArgs } from './options';
 
@@ -62,7 +62,7 @@ export async function wantedAttributes(
   path: string,
 ): Promise<WantedAttributes> {
   const { host } = context;
-  refuseOverSftp(context.reach().target, args);
+  refuseOverSftp(context.connection.route().target, args);
   const [identity, uid, gid] = await Promise.all([
     host.identity(),
     accountId(host, 'user', args.owner),

@@ -5,15 +5,16 @@ import { checksumOf } from '../../../host/checksums';
 import { errnoText } from '../../../host/errno';
 import { type Change, type FileInfo, HostError, type Inspection, ValidationError } from '../../../host/host';
 import { bytesToText } from '../../../python/surrogates';
-import { type ModuleContext, ModuleFailure, type NotedEdit } from '../../module';
+import type { NotedEdit } from '../../context';
+import { type ModuleContext, ModuleFailure } from '../../module';
 import {
-  attributeChanges,
   type AttributePlan,
+  type Subject,
+  type WantedAttributes,
+  attributeChanges,
   planAttributes,
   planNewFile,
-  type Subject,
   subjectOf,
-  type WantedAttributes,
   wantedAttributes,
 } from './attributes';
 import { NewDirectories, noAttributes } from './directories';
@@ -173,5 +174,9 @@ async function settleAttributes(
 }
 
 function noteEdit(context: ModuleContext, edit: FileEdit<Decision>, outcome: Omit<NotedEdit, 'again'>): void {
-  context.edited({ ...outcome, marker: edit.marker, again: (content) => edit.decide(content).content ?? content });
+  context.control.edited({
+    ...outcome,
+    marker: edit.marker,
+    again: (content) => edit.decide(content).content ?? content,
+  });
 }

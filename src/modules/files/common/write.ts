@@ -3,6 +3,7 @@ import type { Attributes, Change, Content, FileInfo, Identity, Inspection, Write
 import { runsNoCommands } from '../../../host/target';
 import { shellSplit } from '../../../python/shlex';
 import { strftime } from '../../../python/strftime';
+import { noteUncertain } from '../../forecast/doubt';
 import { type ModuleContext, ModuleFailure } from '../../module';
 import { attributeChanges } from './attributes';
 import type { WriteArgs } from './options';
@@ -70,9 +71,9 @@ export function planBackup(
 function validation(context: ModuleContext, command: string): WriteChange['validate'] {
   if (context.checkMode === 'isolated') return undefined;
   if (!command.includes('%s')) throw new ModuleFailure(`validate must contain %s: ${command}`);
-  if (runsNoCommands(context.reach().target))
+  if (runsNoCommands(context.connection.route().target))
     throw new ModuleFailure('validate cannot be used over SFTP, which runs no commands');
-  if (context.checkMode === 'predict') context.uncertain('validate was not run');
+  noteUncertain(context, 'validate was not run');
   const argv = shellSplit(command).map((word) => word.replaceAll('%%', '%'));
   return { argv, environment: context.environment };
 }

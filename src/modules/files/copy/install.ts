@@ -5,7 +5,7 @@ import { bytesToText } from '../../../python/surrogates';
 import { type ModuleContext, ModuleFailure, type ModuleResult } from '../../module';
 import { describePath } from '../common/describe';
 import { lacksParent, NewDirectories } from '../common/directories';
-import { givesBenefitOfDoubt } from '../common/forecast';
+import { givesBenefitOfDoubt } from '../../forecast/doubt';
 import {
   contentDiff,
   destinationQuery,
@@ -72,7 +72,7 @@ export async function installFile(context: ModuleContext, installation: Installa
   const changed = placement.action === 'write' || (placement.plan?.changed ?? false);
   const { content } = source;
   if (args.force !== false && Buffer.isBuffer(content)) {
-    context.edited({
+    context.control.edited({
       path: found.realPath,
       after: content,
       changed: placement.action === 'write',

@@ -2,7 +2,7 @@
 import { expandPath } from '../../../host/expand';
 import type { FileInfo, Inspection, ListedEntry } from '../../../host/host';
 import { basename, joinPath } from '../../../python/paths';
-import { MissingFile } from '../../missing-file';
+import { MissingFile } from '../../forecast/missing-file';
 import { type ModuleContext, ModuleFailure, type ModuleResult } from '../../module';
 import { attributeChanges, planAttributes, wantedAttributes } from '../common/attributes';
 import { describePath } from '../common/describe';

@@ -85,7 +85,7 @@ export async function controllerSource(
   }
   const { content } = await controller.inspect(path, { content: true });
   if (!content) throw unreadable(path);
-  return bytesSource(path, decrypt ? context.decrypt(content, path) : content, info.mode);
+  return bytesSource(path, decrypt ? context.vault.decrypt(content, path) : content, info.mode);
 }
 
 export async function md5Of(host: Host, path: string, size: number): Promise<string | null> {

@@ -6,7 +6,7 @@ import { ModuleFailure, type ModuleResult } from '../../module';
 import { attributeChanges, subjectOf } from '../common/attributes';
 import { describePath, stateOf } from '../common/describe';
 import { lacksParent, NewDirectories, noAttributes } from '../common/directories';
-import { givesBenefitOfDoubt } from '../common/forecast';
+import { givesBenefitOfDoubt } from '../../forecast/doubt';
 import { commit, type FileTask, planFor, refusal, stateDiff } from './task';
 
 const FORCE_HINT = 'Set force: true to replace it.';

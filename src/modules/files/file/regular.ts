@@ -3,12 +3,12 @@ import { errnoText } from '../../../host/errno';
 import type { Change } from '../../../host/host';
 import { newOwnership } from '../../../host/memory/rules';
 import { dirname } from '../../../python/paths';
-import { MissingFile } from '../../missing-file';
+import { MissingFile } from '../../forecast/missing-file';
 import { ModuleFailure, type ModuleResult } from '../../module';
 import { statedAttributes, subjectOf } from '../common/attributes';
 import { describePath, stateOf } from '../common/describe';
 import { lacksParent, NewDirectories, noAttributes } from '../common/directories';
-import { givesBenefitOfDoubt } from '../common/forecast';
+import { givesBenefitOfDoubt } from '../../forecast/doubt';
 import { writeChanges } from '../common/write';
 import { commit, type FileTask, planFor, refusal, settle, stateDiff } from './task';
 

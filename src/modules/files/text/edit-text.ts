@@ -1,12 +1,13 @@
 // Runs a pure text edit on a file: encodings, line endings, diffs, and warnings about edits that will misbehave.
 import { PatternError } from '../../../python/re/pattern';
+import { NOT_IDEMPOTENT } from '../../context';
 import type { Diff, ModuleContext, OptionTable } from '../../module';
 import { ATTRIBUTES_CHANGED } from '../common/attributes';
 import { type Decision, type Edited, editFile } from '../common/edit';
 import type { WriteArgs } from '../common/options';
 import { codecFor } from './encodings';
 import type { EditedText } from './line';
-import { hasMixedEndings, type Newline, toUnix, withEndings } from './lines';
+import { type Newline, hasMixedEndings, toUnix, withEndings } from './lines';
 
 const MARK_IN_PATTERN = /\ufeff|\\ufeff|\\xef\\xbb\\xbf/i;
 const NEWLINE_ADVICE = 'Set newline: keep to edit it with its own endings.';
@@ -118,7 +119,7 @@ function warnAbout(
   const { path } = request;
   if (after !== before && applyEdit(request, after).after !== after) {
     const problem = `This edit is not idempotent, and will change ${path} again on the next run`;
-    context.warn(`${problem}: ${request.whyUnsettled()}`, 'never settles');
+    context.warn(`${problem}: ${request.whyUnsettled()}`, NOT_IDEMPOTENT);
   }
   if (request.args.newline || !before.includes('\r\n')) return;
   if (toUnix(request.edit(toUnix(before)).text) !== toUnix(after)) {

@@ -1,13 +1,13 @@
 // Gets an archive to where the host's programs can read it.
 import { expandPath } from '../../../host/expand';
 import { joinPath } from '../../../python/paths';
+import { followsUnseenWork, givesBenefitOfDoubtAnywhere } from '../../forecast/doubt';
 import { type ModuleContext, ModuleFailure } from '../../module';
 import { withDownload } from '../../network/download';
 import { Client, messageFor } from '../../network/http/client';
-import { isSuccess, RequestFailure } from '../../network/http/message';
-import { givesBenefitOfDoubt } from '../common/forecast';
+import { RequestFailure, isSuccess } from '../../network/http/message';
 import { temporaryPath } from '../common/temporary';
-import { controllerSource, findSource, type Source } from '../copy/source';
+import { type Source, controllerSource, findSource } from '../copy/source';
 
 /** A dry run may not upload, but it can look into an archive up to this size. */
 const LARGEST_PREVIEWED = 64 * 1024 * 1024;
@@ -37,7 +37,7 @@ export async function withStagedArchive<Result>(
     const path = await expandPath(host, origin.src, context.environment);
     const { target, realPath } = await host.inspect(path);
     if (target?.type === 'file') return use({ path: realPath });
-    if (!target && context.followsUnforeseenWork) return use({});
+    if (!target && followsUnseenWork(context)) return use({});
     throw new ModuleFailure(target ? `Source '${path}' is not a regular file` : `Source '${path}' does not exist`);
   }
 
@@ -77,7 +77,7 @@ async function withDownloadedArchive<Result>(
     });
   } catch (error) {
     if (!(error instanceof RequestFailure)) throw error;
-    if (givesBenefitOfDoubt(context, 'the URL answers')) return use({});
+    if (givesBenefitOfDoubtAnywhere(context, 'the URL answers')) return use({});
     throw failure(error.message);
   }
 }

@@ -17,7 +17,7 @@ const PROXY_VARIABLES = ['http', 'https', 'ftp', 'all', 'no'].flatMap((name) => 
 ]);
 
 export async function exchange(context: ModuleContext, request: Request): Promise<Response> {
-  const { target } = context.reach();
+  const { target } = context.connection.route();
   const { stdout, stderr } = await context.host.run({
     argv: ['/bin/sh', '-c', SCRIPT, 'sh', target.python ?? 'python3', PYTHON_CLIENT],
     environment: new Map([...context.environment, ...variablesFor(request)]),

@@ -1,8 +1,9 @@
 // How rsync reaches a host from another machine.
-import { runsNoCommands, type Target } from '../../../host/target';
+import { type Target, runsNoCommands } from '../../../host/target';
 import { shellQuote } from '../../../python/shlex';
 import { configOfHome } from '../../../transport/ssh/openssh';
-import { NotNative, type Route } from '../../module';
+import type { Route } from '../../context';
+import { NotNative } from '../../module';
 import type { SynchronizeArgs } from './options';
 
 export interface FarEnd {

@@ -1,7 +1,7 @@
 // What dpkg has installed, and what apt could install.
 import { fnmatch } from '../../../python/fnmatch';
-import { Foreseen } from '../../foreseen';
-import { noteInstallation } from '../../missing-file';
+import { Foreseen } from '../../forecast/foreseen';
+import { noteInstallation } from '../../forecast/missing-file';
 import { type ModuleContext, ModuleFailure } from '../../module';
 import { checkName, PLAIN_LOCALE, runProgram, surveyHost, when } from '../../programs';
 import INSTALLED_SCRIPT from './installed.sh';

@@ -1,13 +1,13 @@
 // Installs .deb files, after whatever they depend on.
 import { pairsOf } from '../../facts/survey';
-import { givesBenefitOfDoubt } from '../../files/common/forecast';
+import { givesBenefitOfDoubt, noteUncertain } from '../../forecast/doubt';
 import { type ModuleContext, ModuleFailure, type ModuleResult, NotNative } from '../../module';
 import { type Output, runProgram, runScript, when } from '../../programs';
 import { notePackage, readInstalled } from './catalogue';
-import DOWNLOAD_SCRIPT from './download.sh';
 import type { AptArgs } from './options';
-import { aptGet, dpkgOptions, planOf, runApt, UNSIMULATED } from './run';
+import { UNSIMULATED, aptGet, dpkgOptions, planOf, runApt } from './run';
 import { compareDebianVersions } from './versions';
+import DOWNLOAD_SCRIPT from './download.sh';
 
 interface Deb {
   readonly path: string;
@@ -38,7 +38,7 @@ export async function installDebs(context: ModuleContext, args: AptArgs, source:
 /** Reads the package's name and version as it streams by, so that nothing is written. */
 async function forecastDownload(context: ModuleContext, args: AptArgs, url: string): Promise<ModuleResult> {
   const { rc, stdout } = await runScript(context, DOWNLOAD_SCRIPT, [], { stdin: url });
-  if (rc !== 0) context.uncertain(`it could not look into ${url}`);
+  if (rc !== 0) noteUncertain(context, `it could not look into ${url}`);
   const settled = rc === 0 && (await notInstalled(context, args, [describe(url, stdout)])).length === 0;
   return settled ? { changed: false, stdout: '', stderr: '' } : UNSIMULATED;
 }

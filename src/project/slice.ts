@@ -1,15 +1,27 @@
 // Sharing a fleet between several controllers.
+import { parseBoolean } from '../ansible/booleans';
 import { ExitCode, TsibleError } from '../errors/error';
 import type { Inventory } from '../inventory/inventory';
 import type { Play, Task } from '../playbook/model';
-import { parseBoolean } from '../ansible/booleans';
-import type { Slice } from './options';
+
+/** The `index`th of `count` shares of the hosts, counting from 1. */
+export interface Slice {
+  readonly index: number;
+  readonly count: number;
+  /** Go on even where a play means something else when sliced. */
+  readonly force: boolean;
+}
 
 /** Hosts are dealt out in name order, so shares are even and do not depend on the order of the inventory's files. */
-export function inSlice({ index, count }: Slice, inventory: Inventory): (host: string) => boolean {
+export function hostsInSlice(
+  hosts: readonly string[],
+  slice: Omit<Slice, 'force'> | undefined,
+  inventory: Inventory,
+): readonly string[] {
+  if (!slice) return hosts;
   const positions = new Map([...inventory.hosts.keys()].sort().map((name, position) => [name, position]));
   // The implicit localhost belongs to the first slice.
-  return (host) => (positions.get(host) ?? 0) % count === index - 1;
+  return hosts.filter((host) => (positions.get(host) ?? 0) % slice.count === slice.index - 1);
 }
 
 /** Refuses what counts or coordinates hosts, since each slice would do so on its own. */
@@ -21,6 +33,7 @@ export function checkSliceable(slice: Slice | undefined, part: Play | Task): voi
     ['serial', 'run_once', 'any_errors_fatal'].find(isSet) ?? ['max_fail_percentage'].find((name) => written.has(name));
   if (keyword === undefined) return;
   throw new TsibleError(`${keyword} would apply to each slice on its own, not to the whole play`, {
+    code: 'usage',
     place: written.get(keyword)?.place,
     hint: 'Run without --slice, or pass --slice-anyway.',
     exitCode: ExitCode.options,

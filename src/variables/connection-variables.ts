@@ -1,16 +1,18 @@
 // While a task runs, it can read how its host is reached, even where no variable of that name was set.
-import { playbookPython } from '../../bridge/installation';
-import { TsibleError } from '../../errors/error';
-import type { Scope } from '../../playbook/model';
-import type { Value } from '../../python/values';
-import { OMIT, type Templar } from '../../templating/templar';
-import { Keywords } from '../keywords';
-import type { PlayRun } from '../play/play-run';
+import { playbookPython } from '../bridge/installation';
+import type { Config } from '../config/config';
+import { TsibleError } from '../errors/error';
+import type { Scope } from '../playbook/model';
+import type { Value } from '../python/values';
+import { OMIT, type Templar } from '../templating/templar';
+import { VariablesView } from '../templating/views';
+import { Keywords } from './keywords';
 import { ComputedLayer, type Layer, type Layers, formulas } from './layers';
 import { variablesFor } from './precedence';
+import type { PlayView } from './view';
 
 export interface RunningTask {
-  readonly play: PlayRun;
+  readonly play: PlayView;
   readonly scope: Scope;
   readonly host: string;
   readonly onTop: readonly Layer[];
@@ -35,14 +37,18 @@ class Reached {
     this.templar = delegate ? own.over(variablesFor(task.play, task.scope, delegate, task.onTop)) : own;
   }
 
-  get config(): PlayRun['run']['config'] {
-    return this.task.play.run.config;
+  get config(): Config {
+    return this.task.play.store.sources.config;
   }
 
   get isImplicitLocalhost(): boolean {
-    const { run } = this.task.play;
-    const { inventory } = run.project;
-    return !this.isDelegate && !inventory.hosts.has(run.inventoryHost(this.name).name);
+    const { store } = this.task.play;
+    return !this.isDelegate && !store.sources.inventory.hosts.has(store.inventoryHost(this.name).name);
+  }
+
+  /** `ansible_delegated_vars`: the delegate's variables under its name. */
+  get delegatedVariables(): Value | undefined {
+    return this.isDelegate ? new Map([[this.name, new VariablesView(this.templar.variables)]]) : undefined;
   }
 
   get address(): Value {
@@ -84,6 +90,7 @@ const SETTINGS: Record<string, Setting> = {
   ...named(['ansible_ssh_pass', 'ansible_password']),
   ...named(['ansible_ssh_pipelining', 'ansible_pipelining'], () => false),
   ...named(['ansible_shell_executable'], () => '/bin/sh'),
+  ansible_delegated_vars: ({ delegatedVariables }) => delegatedVariables,
   ansible_python_interpreter: ({ isImplicitLocalhost }) => (isImplicitLocalhost ? playbookPython() : undefined),
 };
 

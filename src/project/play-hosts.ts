@@ -1,10 +1,10 @@
 // Which hosts a play runs on, in what order, and how many at a time.
-import { ParseError } from '../../errors/error';
-import { pyStr } from '../../python/repr';
-import type { Templar } from '../../templating/templar';
-import { Keywords } from '../keywords';
-import { inSlice } from '../slice';
-import type { PlayRun } from './play-run';
+import { ParseError } from '../errors/error';
+import type { Play } from '../playbook/model';
+import { pyStr } from '../python/repr';
+import type { Templar } from '../templating/templar';
+import { Keywords } from '../variables/keywords';
+import type { Project } from './project';
 
 const ORDERS: Readonly<Record<string, (hosts: string[]) => string[]>> = {
   inventory: (hosts) => hosts,
@@ -18,7 +18,7 @@ const ORDERS: Readonly<Record<string, (hosts: string[]) => string[]>> = {
       .map(({ host }) => host),
 };
 
-export function hostPatterns({ play }: PlayRun, templar: Templar): string[] {
+export function hostPatterns(play: Play, templar: Templar): string[] {
   const { value, place } = play.hosts;
   try {
     return [templar.render(value)].flat(2).map(pyStr);
@@ -28,14 +28,14 @@ export function hostPatterns({ play }: PlayRun, templar: Templar): string[] {
   }
 }
 
-export function playHosts(header: PlayRun, templar: Templar): string[] {
-  const patterns = hostPatterns(header, templar);
+export function playHosts(project: Project, play: Play, templar: Templar): string[] {
+  const patterns = hostPatterns(play, templar);
   // An empty pattern means every host to the matcher, which is the last thing an empty variable should do.
   if (patterns.every((pattern) => pattern.trim() === '')) return [];
-  return header.run.project.selectHosts(patterns).map((host) => host.name);
+  return project.selectHosts(patterns).map((host) => host.name);
 }
 
-function inPlayOrder({ play }: PlayRun, templar: Templar, hosts: readonly string[]): string[] {
+function inPlayOrder(play: Play, templar: Templar, hosts: readonly string[]): string[] {
   const order = new Keywords(play.own, templar).text('order') ?? 'inventory';
   const arrange = Object.hasOwn(ORDERS, order) ? ORDERS[order] : undefined;
   if (!arrange) {
@@ -49,10 +49,8 @@ function inPlayOrder({ play }: PlayRun, templar: Templar, hosts: readonly string
 }
 
 /** `serial` gives each batch's size, as a number or a percentage. The last size repeats. */
-export function serialBatches(header: PlayRun, templar: Templar, allHosts: readonly string[]): string[][] {
-  const { run, play } = header;
-  const { slice } = run.options;
-  const hosts = inPlayOrder(header, templar, slice ? allHosts.filter(inSlice(slice, run.project.inventory)) : allHosts);
+export function serialBatches(play: Play, templar: Templar, chosen: readonly string[]): string[][] {
+  const hosts = inPlayOrder(play, templar, chosen);
   const sizes = new Keywords(play.own, templar).list('serial').map((written) => {
     const [, amount, percent] = /^(-?\d+)(?:\.\d*)?(%?)$/.exec(pyStr(written)) ?? [];
     if (amount === undefined) {

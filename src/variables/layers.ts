@@ -1,6 +1,6 @@
-import { mergeValues } from '../../ansible/merge';
-import type { Value } from '../../python/values';
-import type { Variables } from '../../templating/templar';
+import { mergeValues } from '../ansible/merge';
+import type { Value } from '../python/values';
+import type { Variables } from '../templating/templar';
 
 /** One source of variables. A `Dict` is one. */
 export interface Layer {

@@ -1,6 +1,6 @@
-import { Tainted } from '../../ansible/marked';
-import { pyStr } from '../../python/repr';
-import type { Dict, Value } from '../../python/values';
+import { Tainted } from '../ansible/marked';
+import { pyStr } from '../python/repr';
+import type { Dict, Value } from '../python/values';
 import type { Layer } from './layers';
 
 /** A host must not be able to change how, or as whom, it is reached, or what runs on the controller. */

@@ -14,7 +14,7 @@ export class Keywords {
 
   value(name: string): Value | undefined {
     const value = this.rendered(name);
-    return value === '' ? undefined : value;
+    return value === '' || value === null ? undefined : value;
   }
 
   text(name: string): string | undefined {
@@ -23,7 +23,7 @@ export class Keywords {
   }
 
   flag(name: string): boolean | undefined {
-    return this.converted(name, this.rendered(name), 'bool', 'true or false') as boolean | undefined;
+    return this.converted(name, this.rendered(name) ?? undefined, 'bool', 'true or false') as boolean | undefined;
   }
 
   number(name: string): number | undefined {
@@ -34,10 +34,11 @@ export class Keywords {
     return [this.value(name) ?? []].flat(2);
   }
 
-  private rendered(name: string): Value | undefined {
+  /** As it came out, even if that is empty. `omit` gives way to the keyword of the block or play around. */
+  rendered(name: string): Value | undefined {
     for (let written = this.written.get(name); written; written = written.inherited) {
       const value = this.templar.render(written.value);
-      if (value !== OMIT) return value ?? undefined;
+      if (value !== OMIT) return value;
     }
     return undefined;
   }
@@ -47,6 +48,7 @@ export class Keywords {
     const converted = coerce(typeof value === 'string' && type === 'float' ? value.replace(/%$/, '') : value, type);
     if (converted !== undefined) return converted;
     throw new TsibleError(`the field '${name}' has an invalid value (${pyStr(value)}): it must be ${wanted}`, {
+      code: 'keyword-value',
       place: this.written.get(name)?.place,
     });
   }

@@ -3,23 +3,41 @@ import { ParseError, type Place, TsibleError } from '../errors/error';
 import type { Inventory, InventoryHost } from '../inventory/inventory';
 import { loadInventory } from '../inventory/load';
 import { limitTerms, matchHosts } from '../inventory/patterns';
-import type { LoadingTools } from '../playbook/loading';
+import type { ModuleDeclaration } from '../modules/module';
+import type { LoadingPosition, LoadingTools } from '../playbook/loading';
+import type { TagChoice } from '../playbook/tags';
 import type { Dict, Value } from '../python/values';
 import { isFile, readBytes } from '../sources/files';
-import { createTemplar } from '../templating/create';
 import type { ForeseenFiles, TemplateSurroundings } from '../templating/templar';
+import type { Keyring } from '../vault/keyring';
+import { templarFor } from '../variables/precedence';
+import { type VariableSources, VariableStore } from '../variables/store';
 import { DataLoader } from '../yaml/data-loader';
 import { readExtraVars } from './extra-vars';
 import { ProjectLibrary } from './library';
-import type { ProjectOptions } from './options';
-import { Layers } from './variables/layers';
+
+/** What is needed to read a project. Flags that have a setting are in `config`. */
+export interface ProjectOptions {
+  readonly config: Config;
+  readonly keyring: Keyring;
+  readonly inventory: readonly string[];
+  /** Each is `key=value` pairs, YAML or JSON, `@file`, or ready values. */
+  readonly extraVars: readonly (string | Dict)[];
+  readonly limit?: string;
+  /** The calling program's own, which win over every other of the same name. */
+  readonly modules?: readonly ModuleDeclaration[];
+  /** It is read for a dry run, which `ansible_check_mode` says. */
+  readonly isDryRun?: boolean;
+  readonly listener: (event: { type: 'warning'; message: string; place?: Place }) => void;
+}
 
 /** The user's files, settings and inventory: everything that can be known without touching a host. */
-export class Project implements LoadingTools {
+export class Project implements LoadingTools, VariableSources {
   readonly config: Config;
   readonly loader: DataLoader;
   readonly library: ProjectLibrary;
   readonly extraVars: readonly Dict[];
+  readonly variables = new VariableStore(this);
   inventory: Inventory;
   private readonly warned = new Set<string>();
 
@@ -33,8 +51,12 @@ export class Project implements LoadingTools {
     this.inventory = loadInventory(options.inventory, this);
   }
 
-  /** Says each thing once. */
-  /** Warnings on one `topic` are given once for a place, however their words differ. */
+  get tags(): TagChoice {
+    const only = this.config.get('TAGS_RUN');
+    return { only: only.length > 0 ? only : ['all'], skip: this.config.get('TAGS_SKIP') };
+  }
+
+  /** Says each thing once. Warnings on one `topic` are given once for a place, however their words differ. */
   readonly warn = (message: string, place?: Place, topic = message): void => {
     const key = `${place?.file}:${place?.line} ${topic}`;
     if (this.warned.has(key)) return;
@@ -69,14 +91,21 @@ export class Project implements LoadingTools {
         );
       }
     } else if (this.selectHosts(['all']).length === 0) {
-      throw new TsibleError('Specified inventory, host pattern and/or --limit leaves us with no hosts to target.');
+      throw new TsibleError('Specified inventory, host pattern and/or --limit leaves us with no hosts to target.', {
+        code: 'no-hosts',
+      });
     }
   }
 
-  readonly renderEarly = (value: Value, layers: readonly Dict[], folder: string): Value => {
-    const variables = new Layers([...layers, ...this.extraVars, new Map([['playbook_dir', folder]])]);
-    return createTemplar(variables, this.surroundings([folder])).render(value);
+  readonly renderEarly = (value: Value, { play, roles, scope }: LoadingPosition): Value => {
+    if (typeof value === 'string') return value;
+    return templarFor({ store: this.variables, play, roles, isLoading: true }, scope).render(value);
   };
+
+  /** A file of `vars_files` or `include_vars`. `bytes` stand in for its content in a dry run. */
+  loadVariableFile(file: string, place?: Place, bytes?: Buffer): Dict {
+    return this.loader.loadVariables(file, place, bytes);
+  }
 
   surroundings(searchPath: readonly string[], foreseen?: ForeseenFiles): TemplateSurroundings {
     return {
@@ -98,7 +127,7 @@ export class Project implements LoadingTools {
   private readonly onMismatch = (term: string): void => {
     const message = `Could not match supplied host pattern, ignoring: ${term}`;
     const reaction = this.config.get('HOST_PATTERN_MISMATCH');
-    if (reaction === 'error') throw new TsibleError(message);
+    if (reaction === 'error') throw new TsibleError(message, { code: 'no-hosts' });
     if (reaction === 'warning') this.warn(message);
   };
 }

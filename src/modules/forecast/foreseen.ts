@@ -1,4 +1,5 @@
-import type { ModuleContext } from './module';
+import type { ModuleContext } from '../module';
+import { forecastOf } from './doubt';
 
 /** What the earlier tasks of a dry run would have made of one kind of thing that is not a file, by name. */
 export class Foreseen<State> {
@@ -7,12 +8,12 @@ export class Foreseen<State> {
   /** Nothing if the host itself must be believed. */
   get(context: ModuleContext, name: string): State | undefined {
     if (context.checkMode === 'off') return undefined;
-    return context.foreseen?.().get(`${this.kind} ${name}`) as State | undefined;
+    return forecastOf(context)?.states.get(`${this.kind} ${name}`) as State | undefined;
   }
 
   /** A task that really runs within a dry run has changed the host, so what was foreseen is dropped. */
   set(context: ModuleContext, name: string, state: State): void {
-    if (context.checkMode === 'predict') context.foreseen?.().set(`${this.kind} ${name}`, state);
-    if (context.checkMode === 'off') context.foreseen?.().delete(`${this.kind} ${name}`);
+    if (context.checkMode === 'predict') forecastOf(context)?.states.set(`${this.kind} ${name}`, state);
+    if (context.checkMode === 'off') forecastOf(context)?.states.delete(`${this.kind} ${name}`);
   }
 }

@@ -1,0 +1,47 @@
+// The variables that a task, or an item of its loop, is rendered with.
+import type { Host } from '../../host/host';
+import { createTemplar } from '../../templating/create';
+import { withSlowLookups } from '../../templating/slow-lookups';
+import type { Templar, TemplateSurroundings } from '../../templating/templar';
+import { withConnectionVariables } from '../../variables/connection-variables';
+import type { Layer } from '../../variables/layers';
+import { variablesFor } from '../../variables/precedence';
+import { surroundingsFor } from '../../variables/view';
+import type { Assignment } from './outcome';
+
+/** How an item of a loop differs from a task on its own. */
+export interface ItemSetting {
+  /** The loop's variables. */
+  readonly onTop: readonly Layer[];
+  readonly batch?: BatchHooks;
+  readonly surroundings?: TemplateSurroundings;
+}
+
+/** Stands between a module and the world, so that a loop can batch its items' requests. */
+export interface BatchHooks {
+  /** `route` is the same for calls that reach the same host in the same way. */
+  host(host: Host, route: string): Host;
+  controller(controller: Host): Host;
+  /** Holds back what a call tells the run until it is known to count. */
+  later(note: () => void): void;
+}
+
+export const NO_ITEM: ItemSetting = { onTop: [] };
+
+export function templarOf({ play, task, host }: Assignment, item = NO_ITEM): Templar {
+  const variables = variablesFor(play, task.scope, host, item.onTop);
+  return createTemplar(variables, item.surroundings ?? surroundingsFor(play, task.scope));
+}
+
+/** What a task sees once it runs, which is more than its name and its loop do. */
+export function runningTemplar({ play, task: { scope }, host }: Assignment, item: ItemSetting): Templar {
+  const { onTop, surroundings = surroundingsFor(play, scope) } = item;
+  const given = variablesFor(play, scope, host, onTop);
+  const templar = (): Templar => createTemplar(given, surroundings);
+  return createTemplar(withConnectionVariables({ play, scope, host, onTop, given, templar }), surroundings);
+}
+
+/** Runs a step that renders, while other hosts go on if it meets a slow lookup. `step` may be run more than once. */
+export function rendering<Result>({ play }: Pick<Assignment, 'play'>, step: () => Result): Promise<Result> {
+  return withSlowLookups(step, play.run.options.signal);
+}
