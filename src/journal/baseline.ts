@@ -4,6 +4,7 @@ import { posix } from 'node:path';
 import { type FileInfo, type FileType, type Host, HostError, type ListedEntry } from '../host/host';
 import { ancestorsOf } from '../host/memory/machine-memory';
 import { type Doubt, inodeOf } from './format';
+import { MountWatch } from './mounts';
 import type { ProgramClock } from './program-clock';
 
 /** A folder's own size grows with its entries. This is about 30,000 of them. */
@@ -11,7 +12,8 @@ const LARGEST_LISTED_FOLDER = 1024 * 1024;
 
 interface Original {
   readonly type: FileType;
-  readonly inode: string;
+  /** Absent when a mount hid it. */
+  readonly inode?: string;
   /** Absent when a command may already have changed it in place. */
   readonly stamp?: string;
 }
@@ -24,6 +26,7 @@ export class Baseline {
   private readonly listings = new Map<string, Promise<void>>();
   /** Files that the run changed, perhaps under another name. */
   private readonly touched = new Set<string>();
+  private readonly mounts = new MountWatch();
 
   constructor(private readonly clock: ProgramClock) {}
 
@@ -39,7 +42,7 @@ export class Baseline {
     const original = this.originalAt(path);
     if (!original || !found) return original || found ? 'differs' : undefined;
     if (original.inode !== inodeOf(found)) return 'differs';
-    if (original.stamp === stampOf(found) || this.touched.has(original.inode)) return undefined;
+    if (original.stamp === stampOf(found) || this.touched.has(inodeOf(found))) return undefined;
     return original.stamp === undefined ? 'unknown' : 'differs';
   }
 
@@ -76,7 +79,8 @@ export class Baseline {
       const path = posix.join(root.path, relative);
       const parent = posix.dirname(path);
       if (learnt.has(parent) && !this.originals.has(path)) {
-        this.originals.set(path, { ...originalOf(info)!, stamp: isOld(info.ctime) ? stampOf(info) : undefined });
+        const original = { ...originalOf(info)!, stamp: isOld(info.ctime) ? stampOf(info) : undefined };
+        this.originals.set(path, this.mounts.changed.has(path) ? { type: info.type } : original);
       }
       if (info.type !== 'directory' || !reached.has(parent) || relative.split('/').length >= depth) continue;
       if (!this.mayBeOriginal(path, info) || (!isOld(info.ctime) && this.looksMoved(path, info))) continue;
@@ -113,7 +117,7 @@ export class Baseline {
 
   private mayBeOriginal(path: string, info: FileInfo): boolean {
     const original = this.originalAt(path);
-    return original === undefined || original?.inode === inodeOf(info);
+    return original === undefined ? !this.mounts.changed.has(path) : original?.inode === inodeOf(info);
   }
 
   /** Renaming a folder sets its ctime and leaves its mtime. */
@@ -123,9 +127,12 @@ export class Baseline {
 
   /** Old times prove nothing inside a folder that a command has moved or mounted here. */
   private async isInItsPlace(host: Host, folder: string): Promise<boolean> {
-    if (!this.clock.hasStarted) return true;
+    if (!this.clock.hasStarted) {
+      if (!this.mounts.hasLooked) await this.mounts.look(host);
+      return true;
+    }
     const chain = [folder, ...ancestorsOf(folder)];
-    const found = await Promise.all(chain.map((path) => host.inspect(path)));
+    const [found] = await Promise.all([Promise.all(chain.map((path) => host.inspect(path))), this.mounts.look(host)]);
     const isOld = await this.clock.ageTest(host);
     return chain.every((path, index) => {
       const info = found[index]!.entry;
@@ -144,9 +151,8 @@ export class Baseline {
   ): Promise<boolean> {
     const witness = found ?? (await host.inspect(folder)).entry;
     const isOld = await this.clock.ageTest(host);
-    return (
-      witness !== undefined && isOld(witness.ctime) && this.isInItsPlace(host, found ? posix.dirname(path) : folder)
-    );
+    if (!witness || !isOld(witness.ctime)) return false;
+    return (await this.isInItsPlace(host, folder)) && !this.mounts.changed.has(path);
   }
 }
 

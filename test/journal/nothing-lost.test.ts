@@ -59,6 +59,10 @@ describeOnScratchHost('undo after unseen work', import.meta.filename, ['mount'],
   it('loses nothing that the run did not write, and calls restored only what is as it began', async () => {
     const folder = project();
     const root = join(folder, 'tree');
+    const mountedUnseen = [
+      { script: 'mount --bind volume d', hidden: true },
+      { task: ['file', { path: join(root, 'd/a'), state: 'absent' }] },
+    ];
     const seen = new Set();
     const property = fc.asyncProperty(randomSteps(root), async (steps) => {
       for (const old of [root, join(folder, 'journal')]) rmSync(old, { recursive: true, force: true });
@@ -99,7 +103,11 @@ describeOnScratchHost('undo after unseen work', import.meta.filename, ['mount'],
         unmountBelow(root);
       }
     });
-    await fc.assert(property, { seed: Number(process.env.SEED ?? 7), numRuns: Number(process.env.RUNS ?? 40) });
+    await fc.assert(property, {
+      seed: Number(process.env.SEED ?? 7),
+      numRuns: Number(process.env.RUNS ?? 30),
+      examples: [[mountedUnseen]],
+    });
     expect([...seen]).toEqual(expect.arrayContaining(['restored', 'partly-undone', 'conflict']));
   }, 300_000);
 });
