@@ -19,6 +19,9 @@ export const WORKLOADS = {
   gibibyte: { play: 'large.yml', prepare: randomFile(1024) },
   'edit-10mb': { play: 'big-edit.yml', prepare: textFile(10) },
   'edit-100mb': { play: 'big-edit.yml', prepare: textFile(100) },
+  'edit-short-lines': { play: 'big-edit.yml', prepare: shortLines(240) },
+  'loop-large-files': { play: 'big-loop.yml', prepare: largeFiles(64, 4) },
+  'output-240mb': { play: 'big-output.yml' },
   'inventory-1000': { play: 'debug.yml', hosts: 1000 },
   'inventory-10000': { play: 'debug.yml', hosts: 10_000 },
   'tasks-5000': { prepare: manyTasks(5000) },
@@ -42,6 +45,17 @@ function textFile(megabytes) {
   const line = (_, n) => `key${n} old`.padEnd(49) + '\n';
   return ({ target }) =>
     writeFileSync(join(target, 'big.conf'), Array.from({ length: megabytes * 20_000 }, line).join(''));
+}
+
+function shortLines(mebibytes) {
+  return ({ target }) => writeFileSync(join(target, 'big.conf'), Buffer.alloc(mebibytes * MIB, 'key=old\n'));
+}
+
+function largeFiles(count, mebibytes) {
+  return ({ target }) => {
+    const content = Buffer.alloc(mebibytes * MIB, `${'key=old'.padEnd(63)}\n`);
+    for (let n = 0; n < count; n++) writeFileSync(join(target, `${n}.conf`), content);
+  };
 }
 
 function manyTasks(count) {

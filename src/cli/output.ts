@@ -1,18 +1,18 @@
-// Chooses the reporters for a run, and writes its report files.
-import { closeSync, openSync, writeFileSync } from 'node:fs';
+// Chooses the reporters for a run.
 import type { Config } from '../config/config';
 import { TsibleError, messageOf } from '../errors/error';
 import { CompactReporter } from '../report/compact';
-import { junitXml } from '../report/junit';
+import { writeJson } from '../report/json-writer';
 import { plainEvent, plainPlace, safeJson } from '../report/plain-events';
 import { Progress } from '../report/progress';
 import type { DisplayOptions } from '../report/results';
-import { ReportBuilder, type RunReport } from '../report/run-report';
+import { ReportBuilder } from '../report/run-report';
 import type { Screen } from '../report/screen';
 import type { Listener } from '../runner/events';
 import type { Ask } from '../runner/options';
 import type { OutcomeFlags, RunFlags } from './flags';
 import { isInteractive, prompt } from './prompt';
+import { openReportFiles, type ReportFile } from './report-files';
 import { warningsOnly } from './setup';
 import { createScreen, isTerminal, processStreams } from './terminal';
 
@@ -90,30 +90,5 @@ export class Output {
 
 const jsonLines: Listener = (event) => {
   const plain = plainEvent(event);
-  if (plain) processStreams.out(`${safeJson(plain)}\n`);
+  if (plain) writeJson(plain, (text) => processStreams.out(text));
 };
-
-export interface ReportFile {
-  write(report: RunReport): void;
-}
-
-/** Opened before the run, so that a path that cannot be written is found while nothing has been changed. */
-export function openReportFiles({ report, junit }: Pick<RunFlags, 'report' | 'junit'>): ReportFile[] {
-  return [
-    ...(report === undefined ? [] : [reportFile(report, (whole) => `${safeJson(whole, 2)}\n`)]),
-    ...(junit === undefined ? [] : [reportFile(junit, junitXml)]),
-  ];
-}
-
-function reportFile(path: string, format: (report: RunReport) => string): ReportFile {
-  const guarded = <Result>(action: () => Result): Result => {
-    try {
-      return action();
-    } catch (error) {
-      throw new TsibleError(`could not write the report ${path}: ${messageOf(error)}`);
-    }
-  };
-  // Results and diffs may hold secrets.
-  guarded(() => closeSync(openSync(path, 'a', 0o600)));
-  return { write: (report) => guarded(() => writeFileSync(path, format(report))) };
-}

@@ -3,7 +3,7 @@ import { version } from '../../package.json';
 import { ExitCode, TsibleError } from '../errors/error';
 import { didYouMean } from '../errors/suggest';
 import { COMMANDS } from './commands';
-import { printFatal } from './fatal';
+import { printFatal, watchOutput } from './fatal';
 
 const EXAMPLES = `
 Examples:
@@ -12,8 +12,7 @@ Examples:
   tsible run --help`;
 
 export async function main(written: readonly string[]): Promise<void> {
-  // A reader that goes away, as `head` does, is no reason to stop in the middle of changing a host.
-  for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);
+  watchOutput();
   process.on('uncaughtException', (error) => process.exit(printFatal(error)));
   try {
     const args = withCommandFirst(written);

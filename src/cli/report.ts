@@ -4,7 +4,7 @@ import { printRecap } from '../report/recap';
 import { parseReport } from '../report/run-report';
 import { readBytes } from '../sources/files';
 import type { RunFlags } from './flags';
-import { openReportFiles } from './output';
+import { openReportFiles } from './report-files';
 import { createScreen } from './terminal';
 
 const EXAMPLES = `

@@ -14,6 +14,7 @@ export const LIMITS = {
   range: { most: 10_000_000, what: 'items in a range or sequence' },
   loopRounds: { most: 20_000_000, what: 'rounds of the loops in one template' },
   capturedOutput: { most: 256 * MIB, what: 'bytes of output from one command' },
+  lines: { most: 10_000_000, what: 'lines that are held as a list' },
   includeDepth: { most: 100, what: 'levels of nested includes' },
 } as const;
 

@@ -78,7 +78,8 @@ function splitHostLine(line: string, place: Place): string[] {
   try {
     return shellSplit(line, { comments: true });
   } catch (error) {
-    if (error instanceof TsibleError) throw new ParseError(`Error parsing host definition: ${error.message}`, place);
+    if (error instanceof TsibleError && error.code !== 'limit')
+      throw new ParseError(`Error parsing host definition: ${error.message}`, place);
     throw error;
   }
 }

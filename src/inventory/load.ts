@@ -76,6 +76,8 @@ function readPath(inventory: Inventory, path: string, tools: Reading): boolean {
     return true;
   } catch (error) {
     if (!(error instanceof TsibleError) || tools.config.get('INVENTORY_ANY_UNPARSED_IS_FAILED')) throw error;
+    // Ansible would have read it, so going on without its hosts would be a different run.
+    if (error.code === 'limit') throw error;
     const where = error.place ? formatPlace(error.place) : path;
     tools.warn(`Unable to parse ${where} as an inventory source: ${error.message}. ${error.hint ?? ''}`.trimEnd());
     return false;

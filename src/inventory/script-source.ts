@@ -1,7 +1,7 @@
 // Inventories that a program prints: the user's script, or `ansible-inventory` for a plugin's file.
 import { ansibleCommand } from '../bridge/installation';
 import { ParseError, TsibleError } from '../errors/error';
-import { LIMITS } from '../errors/limits';
+import { LIMITS, limitError } from '../errors/limits';
 import { isTruthy } from '../python/compare';
 import { parseJson } from '../python/json';
 import { pyStr } from '../python/repr';
@@ -33,7 +33,7 @@ export function readPluginSource(
     const listing = loader.parseText(run(ansibleCommand('ansible-inventory'), args, environment), file, true);
     addListing(inventory, asObject(listing, 'ansible-inventory'), { file, mark: (value) => value }, () => new Map());
   } catch (error) {
-    if (!(error instanceof TsibleError)) throw error;
+    if (!(error instanceof TsibleError) || error.code === 'limit') throw error;
     throw new ParseError(`the inventory plugin '${plugin}' is read through ansible-inventory: ${error.message}`);
   }
 }
@@ -50,6 +50,8 @@ function run(program: string, args: string[], environment: Record<string, string
     maxBuffer: LIMITS.capturedOutput.most,
     env: { ...process.env, ANSIBLE_INVENTORY_UNPARSED_FAILED: '1', ...environment },
   });
+  if (error && 'code' in error && error.code === 'ENOBUFS')
+    throw limitError('capturedOutput', `The output of ${program}`);
   if (error) throw new ParseError(`could not run ${program}: ${error.message}`);
   if (status !== 0) throw new ParseError(`${program} ${args.join(' ')} ended with ${status}: ${stderr.trim()}`);
   return stdout;

@@ -19,22 +19,36 @@ export function splitLines(text: string, keepEnds = false): string[] {
   return lines;
 }
 
+/** How many lines `splitLines` would give. */
+export function countLines(text: string): number {
+  const ending = new RegExp(LINE_END);
+  let count = 0;
+  let end = 0;
+  for (; ending.test(text); count++) end = ending.lastIndex;
+  return end < text.length ? count + 1 : count;
+}
+
 export function strip(text: string, chars?: string): string {
   return lstrip(rstrip(text, chars), chars);
 }
 
 export function lstrip(text: string, chars?: string): string {
-  const units = indexable(text);
+  const units = unitsToStrip(text, chars);
   let start = 0;
   while (start < units.length && isStripped(units[start]!, chars)) start++;
   return sliceOf(units, start, units.length);
 }
 
 export function rstrip(text: string, chars?: string): string {
-  const units = indexable(text);
+  const units = unitsToStrip(text, chars);
   let end = units.length;
   while (end > 0 && isStripped(units[end - 1]!, chars)) end--;
   return sliceOf(units, 0, end);
+}
+
+/** Code points matter only when one of the characters to strip is a pair, and a list of them is costly. */
+function unitsToStrip(text: string, chars = ''): string | string[] {
+  return /[\ud800-\udfff]/.test(chars) ? indexable(text) : text;
 }
 
 function isStripped(character: string, chars: string | undefined): boolean {

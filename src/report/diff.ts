@@ -1,7 +1,8 @@
+import { LIMITS } from '../errors/limits';
 import { opcodes, unifiedDiff } from '../python/difflib';
 import { dumpJson } from '../python/json';
 import { pyStr } from '../python/repr';
-import { splitLines } from '../python/text';
+import { countLines, splitLines } from '../python/text';
 import { type Dict, type Value, isDict } from '../python/values';
 import { type Colour, type Style, visible } from './style';
 
@@ -25,11 +26,17 @@ function oneDiff(diff: Dict, context: number): string {
   );
   const prepared = diff.has('prepared') ? `${pyStr(diff.get('prepared')!).replace(/\n$/, '')}\n` : '';
   if (!diff.has('before') || !diff.has('after')) return notes.join('') + prepared;
+  if ([diff.get('before')!, diff.get('after')!].some(hasTooManyLines))
+    return 'diff skipped: the file has too many lines\n';
   const hunks = unifiedDiff(linesOf(diff.get('before')!), linesOf(diff.get('after')!), context);
   if (hunks.length === 0) return notes.join('') + prepared;
   const header = (side: string): string =>
     diff.has(`${side}_header`) ? `${side}: ${pyStr(diff.get(`${side}_header`)!)}` : side;
   return `${notes.join('')}--- ${header('before')}\n+++ ${header('after')}\n${hunks.join('')}\n${prepared}`;
+}
+
+function hasTooManyLines(side: Value): boolean {
+  return typeof side === 'string' && side.length > LIMITS.lines.most && countLines(side) > LIMITS.lines.most;
 }
 
 function linesOf(side: Value): string[] {

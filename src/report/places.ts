@@ -1,4 +1,5 @@
 import { type Place, formatPlace } from '../errors/error';
+import { maskSecrets } from '../errors/source-line';
 import type { Screen } from './screen';
 
 const LONGEST_SHOWN_LINE = 200;
@@ -10,8 +11,9 @@ export function explanationLines(place: Place | undefined, hint: string | undefi
 }
 
 function sourceLines({ source, line, column }: Place): string[] {
-  const text = source?.split('\n', line)[line - 1];
-  if (text === undefined || text.length > LONGEST_SHOWN_LINE) return [];
+  const written = source?.split('\n', line)[line - 1];
+  if (written === undefined || written.length > LONGEST_SHOWN_LINE) return [];
+  const text = maskSecrets(written);
   const indent = text.slice(0, column - 1).replace(/[^\t]/g, ' ');
   return [`  ${line} | ${text}`, `  ${' '.repeat(String(line).length)} | ${indent}^`];
 }

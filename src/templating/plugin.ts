@@ -92,6 +92,7 @@ export function varying(declared: Plugin, unless?: string): Plugin {
     run: (input, args, keywords, host) => {
       const run = (): Value => declared.run(input, args, keywords, host);
       if (unless !== undefined && isTruthy(args[position] ?? keywords.get(unless) ?? null)) return run();
+      host.surroundings.beforeLookup?.();
       host.noteChance();
       return steadyAnswer(name, [input, args, new Map(keywords)], run);
     },

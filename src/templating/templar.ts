@@ -31,7 +31,7 @@ export interface TemplateSurroundings {
   readonly semantics?: Semantics;
   readonly foreseen?: ForeseenFiles;
   warn(message: string): void;
-  /** Called before a lookup runs. A loop that renders its items ahead of their turn stops here. */
+  /** Called before a lookup, or a filter or test whose answer may vary. A loop that renders its items ahead of their turn stops here. */
   beforeLookup?(): void;
   /** For the `inventory_hostnames` lookup. */
   matchHosts?(pattern: string): string[];

@@ -29,7 +29,7 @@ it('an async task that outlasts its limit fails', async () => {
   expect([code, stdout]).toEqual([2, expect.stringContaining('async task did not complete within the requested time')]);
 });
 
-it('Ctrl-C lets a write in flight finish, prints the recap and exits 99', async () => {
+it.each(['SIGINT', 'SIGHUP'])('%s lets a write in flight finish, prints the recap and exits 99', async (signal) => {
   const validate = `sh -c 'touch started; while [ ! -e go ]; do sleep 0.02; done' %s`;
   const { cwd, read } = playProject(
     playOf(`- copy: {content: new, dest: f, validate: "${validate}"}\n- copy: content=x dest=later`),
@@ -37,7 +37,7 @@ it('Ctrl-C lets a write in flight finish, prints the recap and exits 99', async 
   const child = startTsible(['run', 'play.yml', '-i', 'hosts'], { cwd });
   const ended = finished(child);
   await vi.waitUntil(() => existsSync(join(cwd, 'started')), { timeout: 60_000 });
-  child.kill('SIGINT');
+  child.kill(signal);
   await new Promise((heard) => child.stderr.once('data', heard));
   writeFileSync(join(cwd, 'go'), '');
   expect(await ended).toMatchObject({ code: 99, stdout: expect.stringContaining('PLAY RECAP') });

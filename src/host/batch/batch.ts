@@ -4,13 +4,10 @@ import { type Change, type Host, HostError, type WriteChange } from '../host';
 import { dryRunHost } from '../memory/dry-run-host';
 import { MachineMemory } from '../memory/machine-memory';
 import { askingOnce } from './read-ahead';
+import { refuseBatch } from './refusal';
+import { LARGEST_BATCHED_FILE, smallFilesOnly } from './small-files';
 
-/** A call needs something that only a run on its own can give. Nothing has been written for it. */
-export class NotBatchable extends Error {}
-
-export function refuseBatch(): never {
-  throw new NotBatchable();
-}
+export { NotBatchable, refuseBatch } from './refusal';
 
 interface Queued {
   change: Change;
@@ -24,7 +21,7 @@ export class Batch {
   private readonly changes: Change[][] = [];
 
   constructor(private readonly host: Host) {
-    this.reads = askingOnce(host);
+    this.reads = askingOnce(smallFilesOnly(host));
     this.memory = dryRunHost(this.reads, new MachineMemory());
   }
 
@@ -78,7 +75,8 @@ export class Batch {
 function canBeQueued(changes: readonly Change[]): boolean {
   return changes.every((change, index) => {
     if (change.kind !== 'write') return true;
-    return index === changes.length - 1 && Buffer.isBuffer(change.content) && !change.validate && !change.backup;
+    const isSmall = Buffer.isBuffer(change.content) && change.content.length <= LARGEST_BATCHED_FILE;
+    return index === changes.length - 1 && isSmall && !change.validate && !change.backup;
   });
 }
 

@@ -1,4 +1,5 @@
 // Python's `re`.
+import { TextBuilder } from '../text-builder';
 import { Match } from './match';
 import { type Ending, Matcher, nextPosition, splitsPair } from './matcher';
 import { parsePattern } from './parse';
@@ -88,14 +89,17 @@ export class Pattern {
     // A bad template is an error even when nothing matches.
     if (typeof replacement === 'string') this.replacement(replacement);
     return this.guard(subject, () => {
-      const pieces: string[] = [];
+      const replaced = new TextBuilder();
+      let made = 0;
       let copied = 0;
       for (const match of this.matches(subject, count)) {
         const text = typeof replacement === 'string' ? match.expand(replacement) : replacement(match);
-        pieces.push(subject.slice(copied, match.start()), text);
+        replaced.add(subject.slice(copied, match.start()));
+        replaced.add(text);
+        made++;
         copied = match.end();
       }
-      return [pieces.join('') + subject.slice(copied), pieces.length / 2];
+      return [replaced.text() + subject.slice(copied), made];
     });
   }
 
@@ -119,9 +123,8 @@ export class Pattern {
   }
 
   /** Runs `work`, which searches each of the `lines` of `subject`, under one time limit. */
-  guardLines<Result>(subject: string, lines: readonly string[], work: () => Result): Result {
-    const longest = lines.reduce((most, line) => Math.max(most, line.length), 0);
-    const harmless = longest <= this.harmlessLength && isHarmless(this.tree.root, longest, lines.length);
+  guardLines<Result>(subject: string, lines: { count: number; longest: number }, work: () => Result): Result {
+    const harmless = lines.longest <= this.harmlessLength && isHarmless(this.tree.root, lines.longest, lines.count);
     return harmless ? work() : this.guard(subject, work);
   }
 

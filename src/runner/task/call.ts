@@ -1,7 +1,6 @@
 // One task, or one item of it, with everything rendered and the host chosen.
 import { UserText } from '../../ansible/marked';
 import { type ErrorDetails, TsibleError } from '../../errors/error';
-import { NOT_IDEMPOTENT } from '../../modules/context';
 import type { ModuleDeclaration } from '../../modules/module';
 import type { Task } from '../../playbook/model';
 import { pyStr } from '../../python/repr';
@@ -10,6 +9,7 @@ import type { Templar } from '../../templating/templar';
 import { Keywords } from '../../variables/keywords';
 import type { CheckMode } from '../machines';
 import { renderArguments, renderEnvironment, resolveModule } from './arguments';
+import { censoredWarning } from './censor';
 import type { Assignment, FailurePolicy } from './outcome';
 import { Router } from './router';
 import type { BatchHooks, ItemSetting } from './templars';
@@ -94,13 +94,7 @@ export function warnOfTask(
   topic?: string,
 ): void {
   const { play, info } = assignment;
-  play.run.project.warn(policy.noLog ? hiddenWarning(topic) : message, info.place, topic);
-}
-
-function hiddenWarning(topic: string | undefined): string {
-  return topic === NOT_IDEMPOTENT
-    ? 'this edit is not idempotent; no_log hides the reason'
-    : 'this task gave a warning, which no_log hides';
+  play.run.project.warn(policy.noLog ? censoredWarning(topic) : message, info.place, topic);
 }
 
 /** An item of a batch may be run again on its own, so what it tells the run has to wait. */

@@ -1,10 +1,13 @@
 // Runs the items of a file module's loop as one batch, for as long as that gives what one by one would.
 import { UnreachableError } from '../../errors/error';
 import { Batch, NotBatchable, refuseBatch } from '../../host/batch/batch';
+import { mayAffect } from '../../host/batch/overlap';
+import { LARGEST_BATCHED_FILE, smallFilesOnly } from '../../host/batch/small-files';
 import { delegating } from '../../host/delegate';
 import type { Host } from '../../host/host';
 import { pyStr } from '../../python/repr';
 import type { Dict } from '../../python/values';
+import { statOf } from '../../sources/files';
 import type { Layer } from '../../variables/layers';
 import { surroundingsFor } from '../../variables/view';
 import { declaredModule } from './arguments';
@@ -95,14 +98,17 @@ class SharedBatch {
       surroundings: {
         ...surroundings,
         beforeLookup: refuseBatch,
-        readFile: (path) => (sources.push(path), surroundings.readFile(path)),
+        readFile(path) {
+          sources.push(path);
+          return (statOf(path)?.size ?? 0) > LARGEST_BATCHED_FILE ? refuseBatch() : surroundings.readFile(path);
+        },
       },
       batch: {
         host: (host, route) => {
           this.first ??= { route, batch: new Batch(host) };
           return route === this.first.route ? this.first.batch.hostFor(index, turn) : refuseBatch();
         },
-        controller: (controller) => readOnly(controller, sources),
+        controller: (controller) => readOnly(smallFilesOnly(controller), sources),
         later: (note) => notes.push(note),
       },
     };
@@ -117,10 +123,9 @@ function refusing(registered: string): Layer {
 function readOnly(controller: Host, sources: string[]): Host {
   return {
     ...delegating(controller),
-    async inspect(path, options) {
-      const found = await controller.inspect(path, options);
-      sources.push(path, found.realPath);
-      return found;
+    inspect(path, options) {
+      sources.push(path);
+      return controller.inspect(path, options);
     },
     list: refuseBatch,
     apply: refuseBatch,
@@ -128,8 +133,7 @@ function readOnly(controller: Host, sources: string[]): Host {
   };
 }
 
-/** The host may be the controller itself, even when it is reached over SSH. */
 function readsEarlierWrite(batch: Batch, { sources }: Member, index: number): boolean {
   const written = Array.from({ length: index }, (_, earlier) => batch.changesOf(earlier)).flat();
-  return sources.some((source) => written.some(({ path }) => source === path || source.startsWith(`${path}/`)));
+  return mayAffect(written, sources);
 }

@@ -3,7 +3,6 @@ import { type TsibleError, UnreachableError } from '../../errors/error';
 import { UnknownOptionError } from '../../modules/arguments';
 import { invocationOf } from '../../modules/invocation';
 import { pyStr } from '../../python/repr';
-import { splitLines } from '../../python/text';
 import { type Dict, type Value, isDict } from '../../python/values';
 import { TemplateError } from '../../templating/templar';
 import { placeOfOption } from './arguments';
@@ -13,6 +12,7 @@ import { moduleContext } from './context';
 import { TaskControl } from './control';
 import { type Attempted, withHandOver } from './hand-over';
 import { type Effect, type Failure, holds, unreachableResult } from './outcome';
+import { addOutputLines } from './output-lines';
 import { withTimeLimit } from './time-limit';
 import { excuseFutureUser } from './unseen-work';
 
@@ -39,7 +39,7 @@ export async function perform(call: Call, attempts?: number): Promise<Performed>
 
   const bridged = handedOver ?? call.module.bridged;
   if (!bridged && showsInvocation(call)) result.set('invocation', invocationOf(call.module, call.args));
-  if (!holds(result, 'unreachable')) addCommonKeys(result, attempts);
+  if (!holds(result, 'unreachable')) addCommonKeys(call, result, attempts);
   passOnWarnings(call, result);
   const facts = result.get('ansible_facts');
   if (isDict(facts) && !call.module.staysOnController) control.reportFacts(facts);
@@ -57,11 +57,8 @@ function showsInvocation({ assignment: { task }, router }: Call): boolean {
 }
 
 /** Gives every result the keys that playbooks count on. */
-function addCommonKeys(result: Dict, attempts: number | undefined): void {
-  for (const stream of ['stdout', 'stderr']) {
-    const text = result.get(stream);
-    if (typeof text === 'string' && !result.has(`${stream}_lines`)) result.set(`${stream}_lines`, splitLines(text));
-  }
+function addCommonKeys({ assignment }: Call, result: Dict, attempts: number | undefined): void {
+  addOutputLines(result, assignment.task.own.has('register'));
   if (!result.has('failed')) result.set('failed', hasBadStatus(result));
   if (!result.has('changed')) result.set('changed', false);
   if (attempts !== undefined) result.set('attempts', attempts);

@@ -1,27 +1,27 @@
-// What listeners are told of an outcome. This is the one place where `no_log` takes things out.
+// What listeners are told of an outcome.
 import { withoutSource } from '../../playbook/mapping';
-import { type Dict, dictOf, isDict } from '../../python/values';
+import { type Dict, isDict } from '../../python/values';
 import type { HostResult } from '../events';
+import { censoredPlace, censoredResult } from './censor';
 import { type Assignment, type Outcome, type Ran, statusOf } from './outcome';
 
-const CENSORED = "the output has been hidden due to the fact that 'no_log: true' was specified for this result";
 const NOTHING_RAN: Partial<Ran> = {};
 
-export function publicResult({ info, host }: Assignment, outcome: Outcome): HostResult {
+export function publicResult(assignment: Assignment, outcome: Outcome): HostResult {
+  const { info, host } = assignment;
   const { result, failure, delegate } = outcome;
   const { shows, bridged, wantsDiff } = outcome.kind === 'ran' ? outcome : NOTHING_RAN;
   const status = statusOf(result);
   const place = status === 'failed' ? (failure?.place ?? info.place) : undefined;
   const common = { task: info, host, delegate, status, bridged, code: failure?.code };
   if (outcome.policy.noLog) {
-    const censored = dictOf({ censored: CENSORED, attempts: result.get('attempts'), changed: result.get('changed') });
-    return { ...common, result: censored, diffs: [], place: place && withoutSource(info.place) };
+    return { ...common, result: censoredResult(result), diffs: [], place: place && withoutSource(info.place) };
   }
   return {
     result: withoutContent(result),
     shown: shows && new Map([...result].filter(([key]) => shows(key))),
     diffs: wantsDiff && result.get('changed') === true ? [result.get('diff') ?? []].flat().filter(isDict) : [],
-    place,
+    place: place && censoredPlace(assignment, place),
     hint: failure?.hint,
     ...common,
   };

@@ -7,6 +7,8 @@ import { withConnectionVariables } from '../../variables/connection-variables';
 import type { Layer } from '../../variables/layers';
 import { variablesFor } from '../../variables/precedence';
 import { surroundingsFor } from '../../variables/view';
+import { censoredWarning } from './censor';
+import { failurePolicy } from './condition';
 import type { Assignment } from './outcome';
 
 /** How an item of a loop differs from a task on its own. */
@@ -28,14 +30,30 @@ export interface BatchHooks {
 
 export const NO_ITEM: ItemSetting = { onTop: [] };
 
-export function templarOf({ play, task, host }: Assignment, item = NO_ITEM): Templar {
+export function templarOf(assignment: Assignment, item = NO_ITEM): Templar {
+  const { play, task, host } = assignment;
   const variables = variablesFor(play, task.scope, host, item.onTop);
-  return createTemplar(variables, item.surroundings ?? surroundingsFor(play, task.scope));
+  return createTemplar(variables, surroundingsOf(assignment, item));
+}
+
+/** A lookup's warning may quote its arguments, so it is as secret as the task. */
+function surroundingsOf(assignment: Assignment, item: ItemSetting): TemplateSurroundings {
+  const { play, task, host } = assignment;
+  const surroundings = item.surroundings ?? surroundingsFor(play, task.scope);
+  if (!task.scope.keywords.has('no_log') && !play.run.config.get('DEFAULT_NO_LOG')) return surroundings;
+  const warn = (message: string): void => {
+    const quiet = createTemplar(variablesFor(play, task.scope, host, item.onTop), { ...surroundings, warn() {} });
+    surroundings.warn(failurePolicy(assignment, quiet).noLog ? censoredWarning() : message);
+  };
+  return { ...surroundings, warn };
 }
 
 /** What a task sees once it runs, which is more than its name and its loop do. */
-export function runningTemplar({ play, task: { scope }, host }: Assignment, item: ItemSetting): Templar {
-  const { onTop, surroundings = surroundingsFor(play, scope) } = item;
+export function runningTemplar(assignment: Assignment, item: ItemSetting): Templar {
+  const { play, host } = assignment;
+  const { scope } = assignment.task;
+  const { onTop } = item;
+  const surroundings = surroundingsOf(assignment, item);
   const given = variablesFor(play, scope, host, onTop);
   const templar = (): Templar => createTemplar(given, surroundings);
   return createTemplar(withConnectionVariables({ play, scope, host, onTop, given, templar }), surroundings);

@@ -1,10 +1,13 @@
 // blockinfile's edit, as a function of text.
 import type { Pattern } from '../../../python/re/pattern';
 import type { EditedText } from './line';
-import { bytePattern, fromByteString, linesOf, toByteString } from './lines';
+import { eachLine, endOf, lastLine, type Line, lineAt, lineBefore, measureLines } from './line-spans';
+import { bytePattern, fromByteString, toByteString } from './lines';
 
 export const DEFAULT_MARKER = '# {mark} ANSIBLE MANAGED BLOCK';
 
+/** Here a lone CR ends a line too. */
+const LONE_CR = true;
 const MULTILINE_FLAG = /^(?:\(\?[a-zL]+\))*?\(\?[a-zL]*m[a-zL]*\)/;
 
 export interface BlockEdit {
@@ -22,26 +25,28 @@ export interface BlockEdit {
 
 export function editBlock(text: string, edit: BlockEdit): EditedText {
   const subject = toByteString(text);
-  // Here a lone CR ends a line too.
-  const lines = subject.includes('\r') ? subject.split(/(?<=\n|\r(?!\n))/) : linesOf(subject);
   const [begin, end] = markerLines(edit);
   const anchor = anchorOf(edit);
   const present = edit.state !== 'absent';
 
-  const marks = [lines.lastIndexOf(begin), lines.lastIndexOf(end)];
-  let index = Math.min(...marks);
-  if (index >= 0) lines.splice(index, Math.max(...marks) - index + 1);
-  else index = insertionIndex(lines, subject, anchor, edit);
+  const marks = [begin, end].flatMap((marker) => lastLine(subject, (line) => line === marker, LONE_CR) ?? []);
+  const isThere = marks.length === 2;
+  const from = isThere ? Math.min(...marks.map(({ start }) => start)) : insertionPoint(subject, anchor, edit);
+  const to = isThere ? Math.max(...marks.map(endOf)) : from;
 
-  const pieces = lines.slice(0, index);
-  if (index > 0 && !lines[index - 1]!.endsWith('\n')) pieces[index - 1] += '\n';
-  if (present && edit.prepend_newline && index > 0 && pieces.at(-1) !== '\n') pieces.push('\n');
+  let inserted = '';
+  if (from > 0) {
+    const previous = lineBefore(subject, from, LONE_CR).text;
+    if (!previous.endsWith('\n')) inserted += '\n';
+    if (present && edit.prepend_newline && previous !== '\n') inserted += '\n';
+  }
   const block = present ? toByteString(edit.block ?? '') : '';
-  if (block) pieces.push(begin, block.endsWith('\n') ? block : `${block}\n`, end);
-  if (present && edit.append_newline && index < lines.length && lines[index] !== '\n') pieces.push('\n');
+  if (block) inserted += begin + (block.endsWith('\n') ? block : `${block}\n`) + end;
+  const isTextNext = to < subject.length && lineAt(subject, to, LONE_CR).text !== '\n';
+  if (present && edit.append_newline && isTextNext) inserted += '\n';
 
-  const edited = pieces.join('') + lines.slice(index).join('');
-  if (edited === subject) return { text, message: '' };
+  if (inserted === subject.slice(from, to)) return { text, message: '' };
+  const edited = subject.slice(0, from) + inserted + subject.slice(to);
   return { text: fromByteString(edited), message: block ? 'Block inserted' : 'Block removed' };
 }
 
@@ -57,17 +62,30 @@ function anchorOf({ insertafter, insertbefore }: BlockEdit): Pattern | undefined
   return insertbefore === undefined || insertbefore === 'BOF' ? undefined : bytePattern(insertbefore);
 }
 
-function insertionIndex(lines: string[], subject: string, anchor: Pattern | undefined, edit: BlockEdit): number {
-  if (!anchor) return edit.insertbefore === 'BOF' ? 0 : lines.length;
+function insertionPoint(subject: string, anchor: Pattern | undefined, edit: BlockEdit): number {
+  if (!anchor) return edit.insertbefore === 'BOF' ? 0 : subject.length;
   const after = edit.insertafter !== undefined;
-  let line = -1;
-  if (MULTILINE_FLAG.test(anchor.source)) {
-    const match = anchor.search(subject);
-    if (match) line = subject.slice(0, after ? match.end() : match.start()).split('\n').length - 1;
-  } else {
-    line = anchor.guardLines(subject, lines, () =>
-      lines.findLastIndex((candidate) => anchor.search(candidate) !== undefined),
-    );
+  const line = MULTILINE_FLAG.test(anchor.source)
+    ? lineOfMatch(subject, anchor, after)
+    : lastMatchingLine(subject, anchor);
+  if (!line) return subject.length;
+  return after ? endOf(line) : line.start;
+}
+
+function lastMatchingLine(subject: string, anchor: Pattern): Line | undefined {
+  const matches = (line: string): boolean => anchor.search(line) !== undefined;
+  return anchor.guardLines(subject, measureLines(subject, LONE_CR), () => lastLine(subject, matches, LONE_CR));
+}
+
+/** As in Ansible, the line's number counts only LFs, though lone CRs end lines. */
+function lineOfMatch(subject: string, anchor: Pattern, atItsEnd: boolean): Line | undefined {
+  const match = anchor.search(subject);
+  if (!match) return undefined;
+  const offset = atItsEnd ? match.end() : match.start();
+  let newline = subject.indexOf('\n');
+  for (const line of eachLine(subject, LONE_CR)) {
+    if (newline < 0 || newline >= offset) return line;
+    newline = subject.indexOf('\n', newline + 1);
   }
-  return line < 0 ? lines.length : Math.min(after ? line + 1 : line, lines.length);
+  return undefined;
 }

@@ -95,8 +95,12 @@ function decide<Outcome extends EditedText>(request: TextEdit<Outcome>, bytes?: 
   const before = codec.decode(stored.subarray(hiddenMark.length));
   const { outcome, after } = applyEdit(request, before);
   const writes = after !== before || missing === 'create';
-  const content = writes ? Buffer.concat([hiddenMark, codec.encode(after)]) : undefined;
+  const content = writes ? withMark(hiddenMark, codec.encode(after)) : undefined;
   return { outcome, before, after, content, skipAttributes: request.skipsAttributes?.(outcome) };
+}
+
+function withMark(mark: Buffer, bytes: Buffer): Buffer {
+  return mark.length === 0 ? bytes : Buffer.concat([mark, bytes]);
 }
 
 function applyEdit<Outcome extends EditedText>(

@@ -1,7 +1,9 @@
 // lineinfile's edit, as a function of text.
 import { TsibleError } from '../../../errors/error';
 import type { Match, Pattern } from '../../../python/re/pattern';
-import { bytePattern, fromByteString, linesOf, toByteString, withoutEnding } from './lines';
+import { TextBuilder } from '../../../python/text-builder';
+import { eachLine, endOf, firstLine, lastLine, type Line, lineAt, measureLines } from './line-spans';
+import { bytePattern, fromByteString, toByteString, withoutEnding } from './lines';
 
 export interface LineEdit {
   readonly state?: 'present' | 'absent';
@@ -45,21 +47,17 @@ export function checkLineEdit(edit: LineEdit): void {
 export function editLine(text: string, edit: LineEdit): EditedLines {
   checkLineEdit(edit);
   const subject = toByteString(text);
-  const lines = linesOf(subject);
   const search: Search = {
     line: toByteString(edit.line ?? ''),
     pattern: edit.regexp === undefined ? undefined : bytePattern(edit.regexp),
     literal: edit.search_string === undefined ? undefined : toByteString(edit.search_string),
     anchor: edit.state === 'absent' ? undefined : anchorOf(edit),
   };
-  if (edit.state === 'absent') {
-    const kept = guarded(search.pattern, subject, lines, () => lines.filter((line) => !isUnwanted(line, search)));
-    const found = lines.length - kept.length;
-    if (found === 0) return { text, message: '', found };
-    return { text: fromByteString(kept.join('')), message: `${found} line(s) removed`, found };
-  }
-  const message = ensureLine(lines, subject, search, edit);
-  return { text: message ? fromByteString(lines.join('')) : text, message };
+  const edited: EditedLines =
+    edit.state === 'absent'
+      ? guarded(search.pattern, subject, () => removeLines(subject, search))
+      : ensureLine(subject, search, edit);
+  return { ...edited, text: edited.message ? fromByteString(edited.text) : text };
 }
 
 function anchorOf({ insertafter, insertbefore }: LineEdit): Pattern | undefined {
@@ -67,8 +65,21 @@ function anchorOf({ insertafter, insertbefore }: LineEdit): Pattern | undefined 
   return !insertbefore || insertbefore === 'BOF' ? undefined : bytePattern(insertbefore);
 }
 
-function guarded<Result>(pattern: Pattern | undefined, subject: string, lines: string[], work: () => Result): Result {
-  return pattern ? pattern.guardLines(subject, lines, work) : work();
+function guarded<Result>(pattern: Pattern | undefined, subject: string, work: () => Result): Result {
+  return pattern ? pattern.guardLines(subject, measureLines(subject), work) : work();
+}
+
+function removeLines(subject: string, search: Search): EditedLines {
+  const kept = new TextBuilder();
+  let copied = 0;
+  let found = 0;
+  for (const line of eachLine(subject)) {
+    if (!isUnwanted(line.text, search)) continue;
+    kept.add(subject.slice(copied, line.start));
+    copied = endOf(line);
+    found++;
+  }
+  return { text: kept.text() + subject.slice(copied), message: found > 0 ? `${found} line(s) removed` : '', found };
 }
 
 function isUnwanted(line: string, search: Search): boolean {
@@ -76,58 +87,56 @@ function isUnwanted(line: string, search: Search): boolean {
   return search.literal === undefined ? withoutEnding(line) === search.line : line.includes(search.literal);
 }
 
-/** Changes `lines`, and says how. */
-function ensureLine(lines: string[], subject: string, search: Search, edit: LineEdit): string {
+function ensureLine(subject: string, search: Search, edit: LineEdit): EditedText {
+  const unchanged = { text: subject, message: '' };
   const first = edit.firstmatch ?? false;
-  const matched = guarded(search.pattern, subject, lines, () => findMatchingLine(lines, search, first));
+  const matched = guarded(search.pattern, subject, () => findMatchingLine(subject, search, first));
   if (matched) {
     const line = edit.backrefs && matched.match ? matched.match.expand(search.line) : search.line;
-    return replaceLine(lines, matched.index, line);
+    return replaceLine(subject, matched.line, line);
   }
-  const { equal, anchored } = guarded(search.anchor, subject, lines, () => findPlaces(lines, search, first));
-  if (equal !== undefined) return replaceLine(lines, equal, search.line);
-  if (edit.backrefs) return '';
+  const { equal, anchored } = guarded(search.anchor, subject, () => findPlaces(subject, search, first));
+  if (equal) return replaceLine(subject, equal, search.line);
+  if (edit.backrefs) return unchanged;
 
-  let index = lines.length;
-  if (edit.insertafter === 'BOF' || edit.insertbefore === 'BOF') index = 0;
-  else if (anchored !== undefined) index = edit.insertafter ? anchored + 1 : anchored;
+  let at = subject.length;
+  if (edit.insertafter === 'BOF' || edit.insertbefore === 'BOF') at = 0;
+  else if (anchored) at = edit.insertafter ? endOf(anchored) : anchored.start;
   // With firstmatch the search ended at the anchor, so the line after it has not been compared yet.
-  if (anchored !== undefined && index < lines.length && withoutEnding(lines[index]!) === search.line) return '';
-  if (index > 0 && !/[\r\n]/.test(lines[index - 1]!.at(-1)!)) lines[index - 1] += '\n';
-  lines.splice(index, 0, `${search.line}\n`);
-  return 'line added';
+  if (anchored && at < subject.length && withoutEnding(lineAt(subject, at).text) === search.line) return unchanged;
+  const missingEnding = at > 0 && !/[\r\n]/.test(subject[at - 1]!) ? '\n' : '';
+  return { text: `${subject.slice(0, at)}${missingEnding}${search.line}\n${subject.slice(at)}`, message: 'line added' };
 }
 
-function replaceLine(lines: string[], index: number, line: string): string {
+function replaceLine(subject: string, old: Line, line: string): EditedText {
   const ended = line.endsWith('\n') ? line : `${line}\n`;
-  if (lines[index] === ended) return '';
-  lines[index] = ended;
-  return 'line replaced';
+  if (old.text === ended) return { text: subject, message: '' };
+  return { text: subject.slice(0, old.start) + ended + subject.slice(endOf(old)), message: 'line replaced' };
 }
 
 function findMatchingLine(
-  lines: readonly string[],
+  subject: string,
   { pattern, literal }: Search,
   first: boolean,
-): { index: number; match?: Match } | undefined {
+): { line: Line; match?: Match } | undefined {
   if (!pattern && literal === undefined) return undefined;
   let match: Match | undefined;
   const matches = (line: string): boolean => {
     match = pattern?.search(line);
     return pattern ? match !== undefined : line.includes(literal!);
   };
-  const index = first ? lines.findIndex(matches) : lines.findLastIndex(matches);
-  return index < 0 ? undefined : { index, match };
+  const line = first ? firstLine(subject, matches) : lastLine(subject, matches);
+  return line && { line, match };
 }
 
 /** The last line that equals the wanted one, and the line that the anchor picks. */
-function findPlaces(lines: readonly string[], search: Search, first: boolean): { equal?: number; anchored?: number } {
-  let equal: number | undefined;
-  let anchored: number | undefined;
-  for (const [index, line] of lines.entries()) {
-    if (withoutEnding(line) === search.line) equal = index;
-    else if (search.anchor?.search(line)) anchored = index;
-    if (first && anchored !== undefined) break;
+function findPlaces(subject: string, search: Search, first: boolean): { equal?: Line; anchored?: Line } {
+  let equal: Line | undefined;
+  let anchored: Line | undefined;
+  for (const line of eachLine(subject)) {
+    if (withoutEnding(line.text) === search.line) equal = line;
+    else if (search.anchor?.search(line.text)) anchored = line;
+    if (first && anchored) break;
   }
   return { equal, anchored };
 }

@@ -1,7 +1,10 @@
 // Lines, their endings, and text as the bytes that line patterns see.
+import { checkLimit, LIMITS } from '../../../errors/limits';
 import { opcodes } from '../../../python/difflib';
 import { compilePattern, type Pattern } from '../../../python/re/pattern';
 import { bytesToText, textToBytes } from '../../../python/surrogates';
+import { TextBuilder } from '../../../python/text-builder';
+import { measureLines } from './line-spans';
 
 export type Newline = 'keep' | 'unix' | 'windows';
 
@@ -22,6 +25,7 @@ export function bytePattern(source: string): Pattern {
 
 /** Only LF ends a line, and each line keeps its ending. */
 export function linesOf(text: string): string[] {
+  if (text.length > LIMITS.lines.most) checkLimit('lines', measureLines(text).count, 'this file');
   const lines: string[] = [];
   for (let start = 0; start < text.length;) {
     const end = text.indexOf('\n', start) + 1 || text.length;
@@ -38,7 +42,19 @@ export function withoutEnding(line: string): string {
 }
 
 export function toUnix(text: string): string {
-  return text.replaceAll('\r\n', '\n');
+  return replaceEvery(text, '\r\n', '\n');
+}
+
+/** `replaceAll` lists every match first, which for short lines is many times the text's size. */
+function replaceEvery(text: string, old: string, replacement: string): string {
+  if (!text.includes(old)) return text;
+  const replaced = new TextBuilder();
+  let copied = 0;
+  for (let at = text.indexOf(old); at >= 0; at = text.indexOf(old, copied)) {
+    replaced.add(text.slice(copied, at) + replacement);
+    copied = at + old.length;
+  }
+  return replaced.text() + text.slice(copied);
 }
 
 export function hasMixedEndings(text: string): boolean {
@@ -49,7 +65,7 @@ export function hasMixedEndings(text: string): boolean {
 export function withEndings(edited: string, newline: Newline, original: string): string {
   if (newline === 'keep' && hasMixedEndings(original)) return withOwnEndings(edited, original);
   const windows = newline === 'keep' ? original.includes('\r\n') : newline === 'windows';
-  return windows ? edited.replaceAll('\n', '\r\n') : edited;
+  return windows ? replaceEvery(edited, '\n', '\r\n') : edited;
 }
 
 /** An untouched line keeps its ending, and a new one takes that of the line it replaces or follows. */
