@@ -203,6 +203,8 @@ export interface Command {
   readonly stdin?: Buffer;
   /** Aborting stops the command and rejects with the signal's reason. */
   readonly signal?: AbortSignal;
+  /** It removes what the task left lying about, so it runs even when the task's time is up. */
+  readonly cleansUp?: boolean;
 }
 
 export interface CommandResult {

@@ -23,5 +23,7 @@ export class InFlight {
 export interface Transfers {
   /** What must end before the connection may. */
   readonly writes: InFlight;
+  /** Aborts when the run is ending. Writes still finish then, but a validator is not waited for long. */
+  readonly interruption?: AbortSignal;
   readonly progress?: (progress: { path: string; bytes: number; total: number }) => void;
 }

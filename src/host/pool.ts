@@ -1,13 +1,18 @@
+import { setMaxListeners } from 'node:events';
 import { TsibleError } from '../errors/error';
 import type { Link } from '../transport/link';
 import { containerLink, localLink } from '../transport/local';
 import { SshLinks } from '../transport/ssh/links';
 import { accountNames } from './controller/accounts';
 import { Controller } from './controller/controller';
+import { Descriptors } from './descriptors';
 import type { Host } from './host';
 import { InFlight, type Transfers } from './in-flight';
+import { Renewal } from './renewal';
 import { SftpHost } from './sftp/sftp-host';
+import { Launcher } from './shell/launcher';
 import { Servers } from './shell/servers';
+import { closedError } from './shell/session';
 import { ShellHost } from './shell/shell-host';
 import { type Become, type HostPool, type HostPoolOptions, runsNoCommands, type Target } from './target';
 
@@ -37,20 +42,30 @@ const CONTROLLER: Target = {
 
 class Pool implements HostPool {
   readonly controller: Host;
+  /** The one that was asked for longest ago comes first. */
   private readonly connections = new Map<string, Connection>();
   private readonly writes = new InFlight();
+  private readonly renewals = new Map<string, Renewal>();
+  private readonly descriptors = new Descriptors(() => this.closeOneIdle());
+  private readonly ending = new AbortController();
+  private readonly interrupt = (): void => this.ending.abort(this.options.interruption?.reason ?? closedError());
   private readonly ssh: SshLinks;
   private readonly controllerServers: Servers;
+  private closed = false;
 
   constructor(private readonly options: HostPoolOptions) {
     this.ssh = new SshLinks(options);
+    setMaxListeners(0, this.ending.signal);
+    options.interruption?.addEventListener('abort', this.interrupt);
     const target = { ...CONTROLLER, helper: process.env.TSIBLE_HELPER !== 'off' };
     this.controllerServers = this.serversFor(target);
     // It reports no progress: what reaches the controller is reported by the host that it comes from.
-    this.controller = new Controller(new ShellHost(this.controllerServers, { writes: this.writes }), this.writes);
+    const transfers = { writes: this.writes, interruption: this.ending.signal };
+    this.controller = new Controller(new ShellHost(this.controllerServers, transfers), this.writes);
   }
 
   host(target: Target, become?: Become): Host {
+    if (this.closed) throw closedError();
     const needed = become && become.user !== this.loginUserOf(target) ? become : undefined;
     const { sftp } = this.connectionTo(target);
     if (sftp && needed) throw new TsibleError(`Cannot become ${needed.user} over SFTP, which runs no commands`);
@@ -64,15 +79,14 @@ class Pool implements HostPool {
 
   async reset(target: Target): Promise<void> {
     await this.writes.settled();
-    for (const { name, link, servers, sftp } of this.connections.values()) {
-      if (name !== target.name) continue;
-      for (const each of servers.values()) each.reset();
-      sftp?.close();
-      link.close();
+    for (const connection of this.connections.values()) {
+      if (connection.name === target.name) disconnect(connection);
     }
   }
 
   async close(): Promise<void> {
+    this.options.interruption?.removeEventListener('abort', this.interrupt);
+    this.interrupt();
     while (!this.writes.idle) await this.writes.settled();
     for (const { link, servers, sftp } of this.connections.values()) {
       for (const each of servers.values()) each.close();
@@ -80,6 +94,15 @@ class Pool implements HostPool {
       link.close();
     }
     this.ssh.close();
+    // They hold passwords, which must not outlive the run even if this pool does.
+    this.connections.clear();
+    this.renewals.clear();
+    this.closed = true;
+  }
+
+  private closeOneIdle(): void {
+    const idle = [...this.connections.values()].find(isOpenAndIdle);
+    if (idle) disconnect(idle);
   }
 
   /** As in Ansible, nothing is run to become the user who is known to log in. */
@@ -88,16 +111,27 @@ class Pool implements HostPool {
   }
 
   private transfersOf({ name }: Target): Transfers {
-    return { writes: this.writes, progress: (progress) => this.options.transferred?.({ name, ...progress }) };
+    return {
+      writes: this.writes,
+      interruption: this.ending.signal,
+      progress: (progress) => this.options.transferred?.({ name, ...progress }),
+    };
   }
 
   private serversFor(target: Target, become?: Become): Servers {
-    const { helper, python, shell, timeoutSeconds } = target;
+    const { helper, python, shell, timeoutSeconds, retries } = target;
     const { link, servers } = this.connectionTo(target);
-    const identity = become && [become.method, become.user, become.password, become.executable, become.flags];
-    const key = JSON.stringify([helper, python, shell, identity]);
-    if (!servers.has(key)) servers.set(key, new Servers({ link, become, helper, python, shell, timeoutSeconds }));
+    const key = JSON.stringify([helper, python, shell, become]);
+    if (!servers.has(key)) {
+      const launcher = new Launcher({ link, become, helper, python, shell, timeoutSeconds }, retries);
+      servers.set(key, new Servers(launcher, this.renewalOf(link.machine)));
+    }
     return servers.get(key)!;
+  }
+
+  private renewalOf(machine: string): Renewal {
+    if (!this.renewals.has(machine)) this.renewals.set(machine, new Renewal());
+    return this.renewals.get(machine)!;
   }
 
   private connectionTo(target: Target): Connection {
@@ -108,17 +142,32 @@ class Pool implements HostPool {
       connection,
       connection === 'local' ? target.directory : [place, target.hostKeyChecking],
     ]);
-    if (!this.connections.has(key)) this.connections.set(key, this.connect(target));
-    return this.connections.get(key)!;
+    const found = this.connections.get(key) ?? this.connect(target);
+    this.connections.delete(key);
+    this.connections.set(key, found);
+    return found;
   }
 
   private connect(target: Target): Connection {
     const { name, connection } = target;
     const servers = new Map<string, Servers>();
     if (connection === 'local') return { link: localLink(target.directory), servers };
-    if (connection === 'docker' || connection === 'podman') return { name, link: containerLink(target), servers };
-    const link = this.ssh.linkTo(target);
+    if (connection === 'docker' || connection === 'podman')
+      return { name, link: this.descriptors.watch(containerLink(target)), servers };
+    const link = this.descriptors.watchSsh(this.ssh.linkTo(target));
     if (!runsNoCommands(target)) return { name, link, servers };
     return { name, link, servers, sftp: new SftpHost(link, target, this.transfersOf(target)) };
   }
+}
+
+function isOpenAndIdle({ name, servers, sftp }: Connection): boolean {
+  const users = sftp ? [sftp] : [...servers.values()];
+  return name !== undefined && users.some((user) => user.isOpen) && users.every((user) => user.isIdle);
+}
+
+/** The next request connects again. */
+function disconnect({ servers, sftp, link }: Connection): void {
+  for (const each of servers.values()) each.reset();
+  sftp?.close();
+  link.close();
 }

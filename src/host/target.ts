@@ -13,6 +13,8 @@ export interface Target extends Destination {
   readonly python?: string;
   /** `ansible_shell_executable`: the POSIX shell to use in place of /bin/sh. */
   readonly shell?: string;
+  /** How many more times to try a connection that fails. */
+  readonly retries?: number;
   /** Where a local connection starts: the playbook's folder, in Ansible. The current one by default. */
   readonly directory?: string;
 }
@@ -36,6 +38,7 @@ export interface HostPool {
   /**
    * Connects on first use. One connection a target, and one server on it for each become identity.
    * Each call gives a new `Host` that keeps its own order, and does not wait for the commands of another.
+   * Take one for each task: servers are renewed between them.
    */
   host(target: Target, become?: Become): Host;
   /** This machine as the current user, for sources and for fetched files. Its `machine` equals a local target's. */
@@ -52,6 +55,8 @@ export interface HostPoolOptions {
   /** Asks the person at the terminal. Absent when there is none. */
   readonly ask?: (question: string, options: { readonly secret: boolean }) => Promise<string>;
   readonly warn: (message: string) => void;
+  /** Aborts on Ctrl-C. */
+  readonly interruption?: AbortSignal;
   /** Progress of a long transfer. */
   readonly transferred?: (progress: { name: string; path: string; bytes: number; total: number }) => void;
 }

@@ -1,4 +1,4 @@
-import { delegating } from '../host/delegate';
+import { withDeadline } from '../host/deadline';
 import type { Host } from '../host/host';
 import { dryRunHost } from '../host/memory/dry-run-host';
 import { MachineMemory } from '../host/memory/machine-memory';
@@ -34,7 +34,7 @@ export class Machines {
 
   /** The host as a task in that mode sees it. */
   view(host: Host, mode: CheckMode, origin: Origin, signal?: AbortSignal): Host {
-    const guarded = signal ? refusingOnceAborted(host, signal) : host;
+    const guarded = signal ? withDeadline(host, signal) : host;
     const predicting = this.runMode === 'predict';
     if (mode === 'off') {
       const recorded = this.journal?.record(guarded, origin) ?? guarded;
@@ -58,15 +58,4 @@ export class Machines {
     if (!memory) this.memories.set(machine, (memory = new MachineMemory()));
     return memory;
   }
-}
-
-/** A task that has run out of time must not go on to change something after it was reported as failed. */
-function refusingOnceAborted(host: Host, signal: AbortSignal): Host {
-  return {
-    ...delegating(host),
-    apply: async (changes) => {
-      signal.throwIfAborted();
-      return host.apply(changes);
-    },
-  };
 }

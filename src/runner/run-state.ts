@@ -58,6 +58,7 @@ export class Run {
     this.machines = new Machines(options.check, options.journal, {
       ask: options.ask,
       warn: project.warn,
+      interruption: options.signal,
       transferred: ({ name, ...progress }) => this.emit({ type: 'transfer', host: name, ...progress }),
     });
     // Every running command listens for the interrupt.

@@ -14,6 +14,10 @@ describe.skipIf(!needs('sshd', 'ssh'))('over SSH', () => {
   });
   afterAll(() => sshd.stop());
 
+  describe('with ssh2 and the helper, the default', () => {
+    conformanceSuite(chosen(['first', 'template', 'replace']), () => ({ vars: sshd.vars }));
+  });
+
   describe('with ssh2 and only sh', () => {
     conformanceSuite(chosen(['first', 'stat', 'commands']), () => ({ vars: sshd.vars, env: { TSIBLE_HELPER: 'off' } }));
   });

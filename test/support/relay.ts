@@ -11,6 +11,8 @@ import type { Sshd } from './sshd';
 export async function startRelay(sshd: Sshd, { delay = 0 } = {}) {
   const sockets = new Set<Socket>();
   const counts = { roundTrips: 0, connections: 0, bytesSent: 0, bytesReceived: 0 };
+  const forgotten = new Set<Socket>();
+  const silenced = new Set<Socket>();
   let allowance = Infinity;
   let silent = false;
   const cut = () => sockets.forEach((socket) => socket.destroy());
@@ -21,12 +23,13 @@ export async function startRelay(sshd: Sshd, { delay = 0 } = {}) {
     const later = (action: () => void) => (delay ? setTimeout(action, delay) : action());
     const pass = (chunk: Buffer, to: Socket) => {
       allowance -= chunk.length;
-      if (allowance >= 0) return silent || to.write(chunk);
+      if (allowance >= 0) return silenced.has(to) || silent || to.write(chunk);
       allowance = Infinity;
       cut();
     };
     counts.connections++;
     client.on('data', (chunk) => {
+      if (forgotten.has(client)) return void client.resetAndDestroy();
       if (serverSpokeLast) counts.roundTrips++;
       serverSpokeLast = false;
       counts.bytesSent += chunk.length;
@@ -57,6 +60,10 @@ export async function startRelay(sshd: Sshd, { delay = 0 } = {}) {
     cutAfter: (bytes: number) => void (allowance = bytes),
     /** Drops all traffic without closing anything, as a dead network does. */
     goSilent: () => void (silent = true),
+    /** The same, for the connections that are open now. New ones work. */
+    freeze: () => sockets.forEach((socket) => silenced.add(socket)),
+    /** Resets each open connection when its client next speaks, as a firewall does that has forgotten it. */
+    forget: () => sockets.forEach((socket) => forgotten.add(socket)),
     async roundTripsOf(action: () => Promise<unknown>) {
       const before = counts.roundTrips;
       await action();

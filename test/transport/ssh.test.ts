@@ -1,5 +1,6 @@
 import { execFileSync, spawn } from 'node:child_process';
 import { appendFileSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { inspect } from 'node:util';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { UnreachableError } from '../../src/errors/error';
 import type { HostPoolOptions, Target } from '../../src/host/target';
@@ -156,6 +157,16 @@ describe.skipIf(!needs('sshd', 'ssh', 'ssh-agent'))('SSH', () => {
       expect(ask.mock.calls).toEqual([[expect.stringContaining('passphrase'), { secret: true }]]);
     });
 
+    it.each(['ssh', 'openssh'] as const)('keeps no secret once the run is over, over %s', async (connection) => {
+      const privateKeyFile = authorised('-t', 'ed25519', '-a', '1', '-N', 'secret phrase');
+      const pool = testPool({ ask: async () => 'secret phrase' });
+      const secretsHeld = () => inspect(pool, { depth: null }).match(/secret phrase|secret word|PRIVATE KEY/g);
+      await pool.host({ ...sshd.target, connection, privateKeyFile, password: 'secret word' }).identity();
+      expect(secretsHeld()).toContain(connection === 'ssh' ? 'PRIVATE KEY' : 'secret phrase');
+      await pool.close();
+      expect(secretsHeld()).toBeNull();
+    });
+
     it('uses the agent, and forwards it only when told to', async () => {
       const key = authorised('-t', 'ed25519', '-N', '', '-C', 'held by the agent');
       const target = withOptions(
@@ -257,7 +268,7 @@ describe.skipIf(!needs('sshd', 'ssh', 'ssh-agent'))('SSH', () => {
       const host = testPool().host(withOptions(relay.target, 'ServerAliveInterval=1', 'ServerAliveCountMax=1'));
       await host.identity();
       relay.goSilent();
-      expect((await failureOf(host.inspect('/'))).message).toContain('Keepalive timeout');
+      expect((await failureOf(host.run({ argv: ['true'] }))).message).toContain('Keepalive timeout');
     });
 
     it('paces logins so that a default MaxStartups drops none', async () => {

@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { homedir } from 'node:os';
 import type { Readable } from 'node:stream';
+import { type Cancellable, withDeadline } from '../deadline';
 import { checkPath, fromSystemError } from '../errno';
 import type {
   Account,
@@ -21,8 +22,7 @@ import { accountNames } from './accounts';
 import { LocalReader } from './reader';
 
 /** This machine. It reads through node:fs, and leaves the rest to a local server, which can take the locks. */
-export class Controller implements Host {
-  private readonly reader = new LocalReader();
+export class Controller implements Host, Cancellable {
   private readonly reads = new InFlight();
   /** Changes and commands under way. Those that stream list their paths, as their source may be a read of ours. */
   private readonly effects = new Map<Promise<unknown>, readonly string[] | undefined>();
@@ -30,10 +30,15 @@ export class Controller implements Host {
   constructor(
     private readonly server: Host,
     private readonly writes: InFlight,
+    private readonly reader = new LocalReader(),
   ) {}
 
   get machine(): string {
     return this.server.machine;
+  }
+
+  until(deadline: AbortSignal): Host {
+    return new Controller(withDeadline(this.server, deadline), this.writes, this.reader);
   }
 
   identity(): Promise<Identity> {

@@ -19,6 +19,8 @@ export class SftpClient {
   readonly extensions = new Set<string>();
   readonly ready: Promise<this>;
   failure?: Error;
+  /** It was ended from this side. */
+  wasClosed = false;
   private readonly waiters = new Map<number, Waiter>();
   private lastId = 0;
   private unread: Buffer = Buffer.alloc(0);
@@ -54,7 +56,12 @@ export class SftpClient {
     return this.extensions.has(`${extension}@openssh.com`);
   }
 
-  end(reason: string): void {
+  close(): void {
+    this.wasClosed = true;
+    this.end('it was closed');
+  }
+
+  private end(reason: string): void {
     if (this.failure) return;
     this.failure = new UnreachableError(`The SFTP connection to the host ended: ${reason}`);
     this.channel.close();

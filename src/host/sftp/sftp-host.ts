@@ -1,7 +1,11 @@
 import type { Readable } from 'node:stream';
-import pLimit, { type LimitFunction } from 'p-limit';
+import pLimit from 'p-limit';
+import { UnreachableError } from '../../errors/error';
+import { KeyedLock } from '../../transport/keyed-lock';
 import type { SshLink } from '../../transport/link';
 import { changedPath } from '../changed-path';
+import type { Cancellable } from '../deadline';
+import { delegating } from '../delegate';
 import { hostError } from '../errno';
 import {
   type Account,
@@ -17,9 +21,10 @@ import {
   type Listing,
   type ListOptions,
 } from '../host';
-import type { Transfers } from '../in-flight';
+import { InFlight, type Transfers } from '../in-flight';
 import { listThroughLinks } from '../listing';
 import type { Target } from '../target';
+import { within } from '../waiting';
 import { isWholeDrive } from '../windows-paths';
 import { SftpClient } from './client';
 import { SftpFiles } from './files';
@@ -29,10 +34,12 @@ import { SftpReader } from './reader';
 import { SftpWriter } from './writer';
 
 /** By machine and path, for all hosts of this process. */
-const fileLocks = new Map<string, LimitFunction>();
+const fileLocks = new KeyedLock();
+const MILLISECONDS_TO_OBEY = 2000;
 
 /** A `Host` on SFTP alone: for Windows, and for accounts with no shell. */
-export class SftpHost implements Host {
+export class SftpHost implements Host, Cancellable {
+  private readonly busy = new InFlight();
   private readonly inTurn = pLimit(1);
   private client?: SftpClient;
   private login?: Promise<SftpLogin>;
@@ -49,6 +56,24 @@ export class SftpHost implements Host {
     return this.link.machine;
   }
 
+  get isOpen(): boolean {
+    return this.client !== undefined && !this.client.failure;
+  }
+
+  get isIdle(): boolean {
+    return this.busy.idle;
+  }
+
+  until(deadline: AbortSignal): Host {
+    return {
+      ...delegating(this),
+      inspect: (path, options) => this.droppedIfStuck(this.inspect(path, options), deadline),
+      list: (path, options) => this.droppedIfStuck(this.list(path, options), deadline),
+      read: (path) => this.droppedIfStuck(this.read(path), deadline),
+      apply: (changes) => this.droppedIfStuck(this.apply(changes, deadline), deadline),
+    };
+  }
+
   async identity(): Promise<Identity> {
     return (await this.connect()).identity;
   }
@@ -62,24 +87,26 @@ export class SftpHost implements Host {
     return this.reading(path, (reader, onServer) => reader.list(onServer, options));
   }
 
-  read(path: string): Promise<Readable> {
+  async read(path: string): Promise<Readable> {
     const progress = (bytes: number, total: number): void => this.transfers.progress?.({ path, bytes, total });
-    return this.reading(path, (reader, onServer) => reader.read(onServer, progress));
+    const stream = await this.reading(path, (reader, onServer) => reader.read(onServer, progress));
+    void this.busy.track(new Promise((closed) => stream.once('close', closed)));
+    return stream;
   }
 
-  apply(changes: readonly Change[]): Promise<(FileInfo | undefined)[]> {
+  apply(changes: readonly Change[], deadline?: AbortSignal): Promise<(FileInfo | undefined)[]> {
     const applyAll = async (): Promise<(FileInfo | undefined)[]> => {
       const login = await this.connect();
       const states: (FileInfo | undefined)[] = [];
       try {
-        for (const change of changes) states.push(await this.applyOne(login, change));
+        for (const change of changes) states.push(await this.applyOne(login, change, deadline));
       } catch (error) {
         if (error instanceof HostError) error.applied = states.length;
         throw error;
       }
       return states;
     };
-    return this.transfers.writes.track(this.inTurn(applyAll));
+    return this.transfers.writes.track(this.busy.track(this.inTurn(applyAll)));
   }
 
   async account(kind: 'user' | 'group', key: string | number): Promise<Account | undefined> {
@@ -92,12 +119,21 @@ export class SftpHost implements Host {
 
   /** The next request connects again. */
   close(): void {
-    this.client?.end('it was closed');
+    this.client?.close();
+  }
+
+  /** Requests take turns, so one that outlasts its deadline would hold up every later task. */
+  private droppedIfStuck<T>(request: Promise<T>, deadline: AbortSignal): Promise<T> {
+    const drop = (): void => {
+      void within(MILLISECONDS_TO_OBEY, request).then((settled) => settled || this.close());
+    };
+    deadline.addEventListener('abort', drop);
+    return request.finally(() => deadline.removeEventListener('abort', drop));
   }
 
   private connect(): Promise<SftpLogin> {
     if (this.client?.failure) this.client = this.login = undefined;
-    this.login ??= this.logIn().catch((error: unknown) => {
+    this.login ??= this.busy.track(this.logIn()).catch((error: unknown) => {
       this.login = undefined;
       throw error;
     });
@@ -114,17 +150,28 @@ export class SftpHost implements Host {
       const login = await this.connect();
       return read(new SftpReader(login), serverPath(path, login.identity));
     };
-    return this.awaitsSource ? act() : this.inTurn(act);
+    const againIfLost = async (): Promise<T> => {
+      const wasOpen = this.isOpen;
+      try {
+        return await act();
+      } catch (error) {
+        if (!wasOpen || !(error instanceof UnreachableError) || this.client?.wasClosed) throw error;
+        return act();
+      }
+    };
+    return this.busy.track(this.awaitsSource ? act() : this.inTurn(againIfLost));
   }
 
-  private async applyOne(login: SftpLogin, change: Change): Promise<FileInfo | undefined> {
+  private async applyOne(login: SftpLogin, change: Change, deadline?: AbortSignal): Promise<FileInfo | undefined> {
+    deadline?.throwIfAborted();
     const path = changedPath({ ...change, path: serverPath(change.path, login.identity) });
     if (change.kind === 'remove' && login.identity.platform === 'windows' && isWholeDrive(path)) {
       throw hostError('EINVAL', change.path, 'Refusing to remove a whole drive');
     }
     const reader = new SftpReader(login);
     const writer = new SftpWriter(login, reader, {
-      exclusively: (file, action) => exclusively(`${this.machine} ${file}`, action),
+      exclusively: (file, action) => fileLocks.hold(`${this.machine} ${file}`, action),
+      deadline,
       progress: (file, bytes, total) => this.transfers.progress?.({ path: file, bytes, total }),
     });
     await writer.apply(this.withWatchedSource(change), path);
@@ -139,15 +186,5 @@ export class SftpHost implements Host {
       return content.open().finally(() => (this.awaitsSource = false));
     };
     return { ...change, content: { size: content.size, checksum: content.checksum, open } };
-  }
-}
-
-async function exclusively(key: string, action: () => Promise<void>): Promise<void> {
-  const lock = fileLocks.get(key) ?? pLimit(1);
-  fileLocks.set(key, lock);
-  try {
-    await lock(action);
-  } finally {
-    if (lock.activeCount + lock.pendingCount === 0) fileLocks.delete(key);
   }
 }

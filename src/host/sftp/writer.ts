@@ -14,6 +14,7 @@ export interface WriterContext {
   /** Keeps this process's other writes to the same file out. SFTP has no lock that could keep out any others. */
   exclusively(path: string, action: () => Promise<void>): Promise<void>;
   progress(path: string, bytes: number, total: number): void;
+  readonly deadline?: AbortSignal;
 }
 
 /** Makes changes through SFTP. */
@@ -77,15 +78,24 @@ export class SftpWriter {
       });
     try {
       await this.staging(path, async (staged) => {
-        await this.create(staged, await this.sourceOf(change.content, path), file);
+        await this.create(staged, await this.sourceOf(change.content, path, this.context.deadline), file);
         await this.setAttributes(staged, change.attributes);
-        await commit(() => this.files.rename(staged, path));
+        await commit(async () => {
+          const now = file && (await unlessRefused(this.files.lstat(path), 'ENOENT'));
+          if (isType(now, 'file') && String([now!.mode, now!.owner]) !== String([file!.mode, file!.owner])) {
+            await this.inheritOwnership(staged, now);
+            await this.setAttributes(staged, change.attributes);
+          }
+          this.context.deadline?.throwIfAborted();
+          await this.files.rename(staged, path);
+        });
       });
     } catch (error) {
       const notReplaceable = error instanceof HostError && (error.code === 'EACCES' || backedUp);
       if (!change.unsafeWrites || !file || !notReplaceable) throw error;
       await commit(async () => {
         const source = await this.sourceOf(change.content, path);
+        this.context.deadline?.throwIfAborted();
         await this.files.writeOpen(path, await this.files.open(path, Open.write | Open.truncate), source);
         await this.setAttributes(path, change.attributes);
       });
@@ -114,6 +124,10 @@ export class SftpWriter {
 
   private async create(path: string, source: Source, model?: Stats): Promise<void> {
     await this.files.writeOpen(path, await this.files.open(path, Open.write | Open.create | Open.exclusive), source);
+    await this.inheritOwnership(path, model);
+  }
+
+  private async inheritOwnership(path: string, model?: Stats): Promise<void> {
     if (!model || this.isWindows) return;
     const { owner, mode = 0 } = model;
     // Only root may give a file away. Others may still keep its group.
@@ -129,7 +143,7 @@ export class SftpWriter {
     await this.files.setStats(path, { mode: mode & 0o7777 });
   }
 
-  private async sourceOf(content: Content, path: string): Promise<Source> {
+  private async sourceOf(content: Content, path: string, deadline?: AbortSignal): Promise<Source> {
     if (Buffer.isBuffer(content)) return [content];
     if ('copyOf' in content) return this.reader.read(this.onServer(content.copyOf));
     const { context } = this;
@@ -140,6 +154,7 @@ export class SftpWriter {
       const hash = newHash('sha1');
       let bytes = 0;
       for await (const chunk of chunks) {
+        deadline?.throwIfAborted();
         hash.update(chunk);
         context.progress(path, (bytes += chunk.length), size);
         yield chunk;
@@ -184,18 +199,25 @@ export class SftpWriter {
   }
 
   private async remove(path: string, stats: Stats, onlyEmpty = false): Promise<void> {
-    if (!isType(stats, 'directory')) return this.files.unlink(path);
-    const inside = await this.files.readDirectory(path);
+    this.context.deadline?.throwIfAborted();
+    // What someone else removes meanwhile is no error.
+    if (!isType(stats, 'directory')) return unlessRefused(this.files.unlink(path), 'ENOENT');
+    const inside = await unlessRefused(this.files.readDirectory(path), 'ENOENT');
+    if (!inside) return;
     if (onlyEmpty && inside.size > 0) throw hostError('ENOTEMPTY', path);
-    // A listing may describe what a link leads to, so each entry is looked at itself.
-    for (const name of inside.keys()) await this.remove(`${path}/${name}`, await this.files.lstat(`${path}/${name}`));
-    await this.files.removeDirectory(path);
+    for (const name of inside.keys()) {
+      // A listing may describe what a link leads to, so each entry is looked at itself.
+      const entry = await unlessRefused(this.files.lstat(`${path}/${name}`), 'ENOENT');
+      if (entry) await this.remove(`${path}/${name}`, entry);
+    }
+    await unlessRefused(this.files.removeDirectory(path), 'ENOENT');
   }
 
   private async link(path: string, old: Stats | undefined, make: (staged: string) => Promise<unknown>): Promise<void> {
     if (isType(old, 'directory')) throw hostError('EISDIR', path);
     await this.staging(path, async (staged) => {
       await make(staged);
+      this.context.deadline?.throwIfAborted();
       await this.files.rename(staged, path);
     });
   }

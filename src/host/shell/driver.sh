@@ -1,4 +1,4 @@
-# shellcheck shell=sh disable=SC2016,SC3013,SC3045
+# shellcheck shell=sh disable=SC2016,SC3013,SC3017,SC3045
 # tsible's sh driver: answers the requests of wire.ts with the host's own tools (GNU, BusyBox or BSD).
 # It is sent over stdin and never installed. helper.py answers the same requests and takes the same locks.
 # Each request runs in a subshell, so `exit` fails that request alone. What its tools complain of lands in a part named error.
@@ -13,6 +13,14 @@ has() { command -v "$1" >/dev/null; }
 read_line() {
   IFS= read -r line || exit
   case $line in *\\*) line=$(printf '%b.' "$line") && line=${line%.} ;; esac
+}
+
+await_go_ahead() {
+  [ "$manner" = ask ] || return 0
+  part ask
+  read -r permission || exit
+  [ "$permission" = go ] || fail ECANCELED
+  part error
 }
 
 # Sets $path, so that no tool can take it for an option.
@@ -63,6 +71,23 @@ greet() {
   part environment
   (restore_locale && { env -0 || awk 'BEGIN { for (name in ENVIRON) printf "%s=%s%c", name, ENVIRON[name], 0 }'; })
   if [ "$selinux" ]; then part selinux; fi
+  send server $$
+  send_start_up
+}
+
+# A text that changes when a file does that shaped this process.
+# Relative paths are in our home, and in the folder where the login started.
+send_start_up() {
+  set --
+  for name in $start_up_paths; do
+    case $name in
+      /*) set -- "$@" "$name" "$name"/* ;;
+      *) set -- "$@" "${HOME-}/$name" "$start/$name" ;;
+    esac
+  done
+  part start-up
+  stat -L "$stat_option" "$version_format" "$@" 2>/dev/null
+  return 0
 }
 
 # Sets $real to $1 with every link resolved, as far as it exists.
@@ -227,7 +252,7 @@ save_body() {
 clean_up() {
   trap '' HUP INT TERM PIPE
   cd /
-  if [ "$held_lock" ]; then rmdir "$held_lock/$$" "$held_lock"; fi
+  unlock
   if [ "$stage$scratch$backup_stage" ]; then
     rm -rf ${stage:+"$stage"} ${scratch:+"$scratch"} ${backup_stage:+"$backup_stage"}
   fi
@@ -253,8 +278,10 @@ run() {
   absolute "${1:-.}"
   shift
   (must_reach "$path/.") || { send subject cwd && exit 1; }
+  await_go_ahead
   execute "$path" "$scratch/input" "$@"
-  send_result
+  send_result || exit
+  send_start_up
 }
 
 # execute DIRECTORY INPUT COUNT VARIABLE... ARGUMENT...: sets $status, and leaves the output in $scratch.
@@ -263,9 +290,10 @@ execute() {
   shift 2
   mkfifo "$scratch/out" "$scratch/err" || exit
   {
-    (read -r first && announce "$first" && spool stdout) <"$scratch/out" &
+    # These two outlive the connection, or the command would die of a broken pipe.
+    (trap '' HUP PIPE && read -r first && announce "$first" && spool stdout) <"$scratch/out" &
     out=$!
-    (spool stderr) <"$scratch/err" &
+    (trap '' HUP && spool stderr) <"$scratch/err" &
     err=$!
     (launch "$@") <"$input" >"$scratch/out" 2>"$scratch/err"
     status=$?
@@ -290,6 +318,7 @@ announce() {
   case $1 in E*) fail_about program "$1" ;; esac
   send pid "$1"
   part started
+  return 0
 }
 
 # Stops a little past the limit on captured output, which the controller then reports.
@@ -340,9 +369,13 @@ send_result() {
   done
 }
 
-send_signal() {
-  # Without setsid the command leads no process group.
-  kill "-$2" "-$1" || { pkill "-$2" -P "$1"; kill "-$2" "$1"; }
+send_signals() {
+  pid=$1
+  shift
+  for name; do
+    # A server leads no process group, and neither does a command on a host without setsid.
+    kill "-$name" "-$pid" || { pkill "-$name" -P "$pid"; kill "-$name" "$pid"; }
+  done
 }
 
 # Changes
@@ -362,40 +395,81 @@ must_not_be_directory() {
 # Naming only the directory keeps mv from following a link that stands at $path.
 move_into_place() { mv -f "$staged" "$parent/"; }
 
-# On the directory, since the file itself gets replaced. It lasts until the request ends.
+# A writer leaves a mark beside the file, and has the lock if it then sees nobody else's.
+# Any reader can hold a flock, but only a writer can leave a mark. One who writes in place may be unable to, so
+# where there can be such a writer the directory is flocked as well.
 lock() {
-  tries=0 empty=0
-  until if [ "$flock" ] && [ -r "$parent/" ]; then try_flock; else try_mkdir_lock "$parent/.tsible-lock"; fi 2>/dev/null; do
+  tries=0 flock_tries=0 orphans=''
+  while :; do
+    await_go_ahead
+    rival=''
+    mark=$(mktemp "$parent/.tsible-lock-$$-XXXXXX" 2>/dev/null)
+    if take_flock 2>/dev/null && ! find_rival 2>/dev/null; then return; fi
+    # The last letter of the mark is the only random number at hand.
+    random=$(printf %d "'${mark#"${mark%?}"}")
+    unlock
+    if [ "$rival" ]; then wait_for_rival; fi
     tries=$((tries + 1))
-    [ "$tries" -lt 3000 ] || fail 'EBUSY Another process keeps its directory locked'
-    sleep 0.02 2>/dev/null || { sleep 1 && tries=$((tries + 50)); }
+    [ "$tries" -lt 300 ] || fail 'EBUSY Another process keeps its directory locked'
+    pause $(((random + $$) % 32 * (tries < 30 ? tries : 30) + 1))
   done
 }
+
+# pause MILLISECONDS, below a thousand.
+pause() { sleep "$(printf 0.%03d "$1")" 2>/dev/null || { sleep 1 && waited=$((waited + 1000)); }; }
+
+owner_of() { stat "$stat_option" %u "$1"; }
 
 # Only a busy lock fails without a word. A place that cannot be locked can still be written.
-try_flock() {
+take_flock() {
+  [ "$flock" ] && [ -r "$parent/" ] || return 0
+  if [ "$mark" ]; then
+    [ "$flock_tries" -lt 12 ] || return 0
+    [ "$unsafe" ] || is_shared || return 0
+  fi
   exec 9<"$parent/"
-  complaint=$(flock -n 9 2>&1) || [ "$complaint" ]
+  complaint=$(flock -n 9 2>&1) || [ "$complaint" ] || { flock_tries=$((flock_tries + 1)) && false; }
 }
 
-try_mkdir_lock() {
-  if complaint=$(mkdir "$1" 2>&1); then
-    held_lock=$1
-    mkdir "$1/$$"
-    return 0
-  fi
-  case $complaint in *'File exists') ;; *) return 0 ;; esac
-  for owner in "$1"/*; do
-    if [ -d "$owner" ]; then
-      empty=0
-      # Only one waiter can remove the dead owner's name, and that one clears the lock.
-      is_alive "${owner##*/}" || { rmdir "$owner" && rmdir "$1"; }
-    else
-      empty=$((empty + 1))
-      [ "$empty" -lt 150 ] || rmdir "$1"
-    fi
+# Whether someone may write the file who may not write its directory.
+is_shared() {
+  [ "$version" ] || return 1
+  owner=${version#*/} && owner=${owner%%/*}
+  [ $((0x${version%%/*} & 022)) != 0 ] || { [ "$owner" != 0 ] && [ "$owner" != "$(owner_of "$parent/")" ]; }
+}
+
+# Sets $rival. In a directory such as /tmp anyone can leave a mark, but few can replace the file.
+find_rival() {
+  for rival in "$parent"/.tsible-lock-*; do
+    [ -e "$rival" ] || continue
+    case $orphans/${mark##*/}/ in *"/${rival##*/}/"*) continue ;; esac
+    [ -k "$parent/" ] && [ -e "$path" ] || return 0
+    case $(owner_of "$rival") in 0 | "$(owner_of "$path")" | "$(owner_of "$parent/")") return 0 ;; esac
   done
   return 1
+}
+
+# An owner that seems dead may live in another container, so it too gets some time.
+wait_for_rival() {
+  pid=${rival##*/.tsible-lock-} waited=0
+  while [ -e "$rival" ]; do
+    if [ "$waited" -ge 3000 ] && ! is_alive "${pid%%-*}"; then
+      rm -f "$rival" 2>/dev/null
+      orphans=$orphans/${rival##*/}/
+      return
+    fi
+    if [ "$waited" -ge 60000 ]; then
+      rm -f "$rival" 2>/dev/null || fail 'EBUSY Another process keeps its directory locked'
+    fi
+    pause 50
+    waited=$((waited + 50))
+  done
+}
+
+unlock() {
+  exec 9<&-
+  if [ "$mark" ]; then rm -f "$mark"; fi
+  mark=''
 }
 
 is_alive() {
@@ -457,17 +531,13 @@ write() {
   # Opened now, while its mode still lets us.
   exec 7<"$staged"
   exec 8<"$staged"
-  if [ -f "$path" ] && [ ! -L "$path" ]; then
-    copy_metadata "$path" "$staged"
-  elif [ ! "$mode" ]; then
-    # The umask decides, as in Ansible, even under a default ACL.
-    chmod "a-rwx,+rw" "$staged" 2>/dev/null
-  fi
+  version=$(metadata_version)
+  inherit_metadata
   if [ "$body_checksum" != - ]; then
     sha1_of_input <&7
     [ "$sum" = "$body_checksum" ] || { part damaged && exit 1; }
   fi
-  if [ "$tools" != bsd ] && [ -r "$staged" ]; then sync "$staged" || exit; fi
+  sync_staged
   set_attributes "$staged"
   if [ $# -gt 0 ]; then validate "$@" 7<&- 8<&-; fi
   lock
@@ -477,8 +547,36 @@ write() {
     [ "$sum" = "$expected" ] || fail ESTALE
   fi
   if [ "$backup" ] && [ -f "$path" ]; then back_up; fi
+  [ "$(metadata_version)" = "$version" ] || stage_again
+  [ ! "$mark" ] || [ -e "$mark" ] || fail ESTALE
   if [ "$in_place" ]; then overwrite; elif ! complaint=$(move_into_place 2>&1); then overwrite_if_allowed; fi
   set_flags
+}
+
+metadata_version() {
+  if [ -e "$path" ]; then stat "$stat_option" "$version_format" "$path" 2>/dev/null; fi
+}
+
+inherit_metadata() {
+  if [ -f "$path" ] && [ ! -L "$path" ]; then
+    copy_metadata "$path" "$staged"
+  elif [ ! "$mode" ]; then
+    # The umask decides, as in Ansible, even under a default ACL.
+    chmod "a-rwx,+rw" "$staged" 2>/dev/null
+  fi
+}
+
+# A fresh copy, since no tool that every host has can take an extended attribute off again.
+stage_again() {
+  rm -f "$staged" && cat <&8 >"$staged" || exit
+  exec 8<"$staged"
+  inherit_metadata
+  sync_staged
+  set_attributes "$staged"
+}
+
+sync_staged() {
+  if [ "$tools" != bsd ] && [ -r "$staged" ]; then sync "$staged" || exit; fi
 }
 
 validate() {
@@ -495,6 +593,8 @@ validate() {
   done
   make_scratch
   execute "$start" /dev/null "$@"
+  part finished
+  part error
   [ "$status" = 0 ] || { send_result; part invalid; exit 1; }
 }
 
@@ -521,6 +621,7 @@ overwrite_if_allowed() {
 
 overwrite() {
   [ ! -L "$path" ] || fail ELOOP
+  trap '' HUP INT TERM
   cat <&8 >"$path" || exit
   set_attributes "$path"
 }
@@ -539,11 +640,16 @@ change_attributes() {
   esac
 }
 
+# What someone else removes meanwhile is no error, though some kinds of rm complain of it.
 remove() {
   if [ "$1" = empty ] && [ -d "$path" ] && [ ! -L "$path" ]; then
-    rmdir "$path"
+    rmdir "$path" || [ ! -e "$path" ]
   elif [ -e "$path" ] || [ -L "$path" ]; then
-    rm -rf "$path"
+    tries=0
+    until complaint=$(rm -rf "$path" 2>&1); do
+      tries=$((tries + 1))
+      case $complaint in *'No such file or directory'*) [ "$tries" -lt 100 ] ;; *) false ;; esac || fail "$complaint"
+    done
   else
     complaint=$(stat "$path" 2>&1) ||
       case $complaint in *'No such file or directory' | *'Not a directory') ;; *) fail "$complaint" ;; esac
@@ -568,10 +674,11 @@ change() {
   absolute "$3"
   action=$1 parent=${path%/*} mode=$4 uid=$5 gid=$6 atime=$7 mtime=$8 flags=$9 label=${10}
   shift 10
+  # A write asks later, when only the rename is left.
+  [ "$action" = write ] || await_go_ahead
   "$action" "$@" || exit
   # Answering may wait for the network, which a lock must never do.
-  exec 9<&-
-  if [ "$held_lock" ]; then rmdir "$held_lock/$$" "$held_lock" && held_lock=''; fi
+  unlock
   [ "$action" = remove ] || send_entry "$path"
 }
 
@@ -582,19 +689,21 @@ probe() {
   export LC_ALL=C
   unset CDPATH
   { cd -P . && [ -r "$PWD" ] && [ -x "$PWD" ]; } || cd -P "$HOME" || cd /tmp || cd /
-  start=$PWD selinux='' flock='' full_blocks='' stage='' scratch='' backup_stage='' held_lock=''
+  start=$PWD selinux='' flock='' full_blocks='' stage='' scratch='' backup_stage='' mark='' waited=0
   if [ -e /sys/fs/selinux/enforce ]; then selinux=%C; fi
   if has flock; then flock=yes; fi
   if dd iflag=fullblock count=0 </dev/null >/dev/null; then full_blocks=yes; fi
   setsid=$(command -v setsid)
   case $setsid in *[!A-Za-z0-9/._-]*) setsid='' ;; esac
   stat_option=-c stat_name=%n stat_format="%f/%u/%g/%s/%X %x/%Y %y/%Z %z/%i/%d/%h/%b/%o/%t/%T/%U/%G/${selinux:--}"
+  version_format='%f/%u/%g/%i/%s/%z'
   if cp --attributes-only --version >/dev/null; then
     tools=gnu
   elif stat -c %f / >/dev/null; then
     tools=busybox
   else
     tools=bsd stat_option=-f stat_name=%N stat_format=%Xp/%u/%g/%z/%Fa/%Fm/%Fc/%i/%d/%l/%b/%k/%XHr/%XLr/%Su/%Sg/-
+    version_format=%Xp/%u/%g/%i/%z/%Fc
   fi
 }
 
@@ -606,7 +715,7 @@ answer() (
 )
 
 serve() {
-  while read -r word operation count body_kind body_checksum && [ "$word" = "$token" ]; do
+  while read -r word operation count body_kind body_checksum manner && [ "$word" = "$token" ]; do
     set --
     while [ $# -lt "$count" ]; do
       read_line
@@ -620,7 +729,7 @@ serve() {
       inspect | account | run) answer "$operation" "$@" ;;
       list) answer list_tree "$@" ;;
       read) answer read_file "$@" ;;
-      signal) answer send_signal "$@" ;;
+      signal) answer send_signals "$@" ;;
       mkdir) answer change make_directory "$@" ;;
       attributes) answer change change_attributes "$@" ;;
       write | remove | symlink | hardlink) answer change "$operation" "$@" ;;
@@ -631,7 +740,7 @@ serve() {
   done
 }
 
-read -r token || exit
+read -r token && read -r start_up_paths || exit
 probe
 greet
 part ok

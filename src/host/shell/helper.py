@@ -12,11 +12,19 @@ import stat
 import sys
 import time
 from codecs import escape_decode
-from _signal import SIGHUP, SIGKILL, SIGTERM, signal  # The public module takes longer to load than all the rest.
+
+import _signal as signal  # The public module takes longer to load than all the rest.
 
 CHUNK = 1 << 20
 SMALL_FILE = 1 << 14
+HELD_OUTPUT = 32 << 20
+LEASE_SECONDS = 60
 LOCK_SECONDS = 60
+ORPHANED_LOCK_SECONDS = 3
+LOCK_TRIES = 300
+FLOCK_TRIES = 20
+LOCK_PREFIX = b".tsible-lock-"
+ENDING_SIGNALS = (signal.SIGHUP, signal.SIGTERM)
 SELINUX = os.path.exists("/sys/fs/selinux/enforce")
 ACL = "system.posix_acl_access"
 MAGIC_MIME = 0x410
@@ -55,8 +63,18 @@ class Failure(Exception):
     """Ends a request. Holds an errno name and its description, or what a tool printed."""
 
 
+class Uninterrupted:
+    """Puts off the signals that end the helper."""
+
+    def __enter__(self):
+        signal.pthread_sigmask(signal.SIG_BLOCK, ENDING_SIGNALS)
+
+    def __exit__(self, *_):
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, ENDING_SIGNALS)
+
+
 def part(name, data=b""):
-    replies.write(b"%s %s\n%s" % (token, name.encode(), data if isinstance(data, bytes) else os.fsencode(data)))
+    replies.write(b"%s %s\n%s" % (token, name.encode(), os.fsencode(data) if isinstance(data, str) else data))
 
 
 def read_line():
@@ -74,6 +92,13 @@ def read_stream():
         yield chunk
 
 
+def await_go_ahead():
+    if asks_first:
+        part("ask")
+        if read_line() != b"go":
+            raise Failure("ECANCELED")
+
+
 def about(subject, action, *args):
     """Calls a function whose failure concerns something other than the request's own path."""
     try:
@@ -83,8 +108,20 @@ def about(subject, action, *args):
         raise
 
 
+def open_when_free(path, flags):
+    """Never hangs on a pipe. Opening a file under a lease tells its holder to let go, which takes a while."""
+    deadline = time.monotonic() + LEASE_SECONDS
+    while True:
+        try:
+            return os.open(path, flags | os.O_NONBLOCK)
+        except BlockingIOError:
+            if time.monotonic() > deadline:
+                raise
+            time.sleep(0.02)
+
+
 def open_regular(path):
-    file = open(path, "rb", 0, opener=lambda name, flags: os.open(name, flags | os.O_NONBLOCK))
+    file = open(path, "rb", 0, opener=open_when_free)
     if not stat.S_ISREG(os.fstat(file.fileno()).st_mode):
         file.close()
         raise Failure("EINVAL Not a regular file")
@@ -174,6 +211,26 @@ def greet():
     part("environment", b"".join(b"%s=%s\0" % variable for variable in os.environb.items()))
     if SELINUX:
         part("selinux")
+    part("server", str(os.getpid()))
+    send_start_up()
+
+
+def find_start_up_paths(listed):
+    """Relative ones are in our home, and in the folder where the login started. Python's own files count too."""
+    python = (sys.executable or "", os.__file__)
+    homes = {os.path.expanduser(b"~"), attempt(os.getcwdb) or b"/"}
+    return {os.path.join(home, path) for home in homes for path in listed} | set(map(os.fsencode, python))
+
+
+def send_start_up():
+    """A value that changes when a file does that shaped this process."""
+    versions = []
+    for path in start_up_paths:
+        info = attempt(os.stat, path)
+        inside = info and path.startswith(b"/etc/") and attempt(os.listdir, path)
+        for each in [info] + [attempt(os.stat, os.path.join(path, name)) for name in inside or []]:
+            versions.append(each and (each.st_ino, each.st_size, each.st_ctime_ns))
+    part("start-up", str(hash(tuple(versions))))
 
 
 def inspect(path, largest, algorithms, details):
@@ -214,7 +271,7 @@ def flags_of(path, info):
         return tool("lsattr", "-vd", path)
     if not (stat.S_ISREG(info.st_mode) or stat.S_ISDIR(info.st_mode)):
         return None
-    fd = os.open(path, os.O_RDONLY | os.O_NONBLOCK)
+    fd = open_when_free(path, os.O_RDONLY)
     try:
         flags, version = (int.from_bytes(fcntl.ioctl(fd, ask, bytes(8))[:4], sys.byteorder) for ask in FLAG_REQUESTS)
     finally:
@@ -265,12 +322,12 @@ def list_tree(root, depth, sums):
                 continue
             part("entries", b"%s/%s//\n" % (describe(path, info), name))
             if stat.S_ISLNK(info.st_mode):
-                part("links", b"%s\0%s\n\0" % (name, os.readlink(path)))
+                part("links", b"%s\0%s\n\0" % (name, attempt(os.readlink, path) or b""))
             elif stat.S_ISREG(info.st_mode) and sums:
                 part("sums", b"%s\0%s\0" % (name, (attempt(digest, path) or "").encode()))
             elif stat.S_ISDIR(info.st_mode) and not (depth and level >= int(depth)):
                 inside = attempt(os.listdir, path + b"/.")
-                if inside is None:
+                if inside is None and os.path.lexists(path):
                     part("unreadable", name + b"\0")
                 pending.append((name, inside or [], level + 1))
 
@@ -288,12 +345,14 @@ def account(database, key):
 def run(cwd, *program):
     if cwd:
         about("cwd", os.stat, cwd + b"/.")
-    part("status", str(execute(cwd or None, program, b"".join(body))))
+    stdin = b"".join(body)
+    await_go_ahead()
+    part("status", str(execute(cwd or None, program, stdin)))
+    send_start_up()
 
 
 def execute(cwd, program, stdin):
     """Runs `COUNT VARIABLE... ARGUMENT...`, sends what it prints, and gives its status."""
-    import selectors
     from subprocess import PIPE, Popen
 
     argv_start = 1 + int(program[0])
@@ -301,13 +360,39 @@ def execute(cwd, program, stdin):
     environment.update(variable.split(b"=", 1) for variable in program[1:argv_start])
     options = dict(cwd=cwd, env=environment, stdin=PIPE, stdout=PIPE, stderr=PIPE, bufsize=0, start_new_session=True)
     child = about("program", lambda: Popen(program[argv_start:], **options))
-    part("pid", str(child.pid))
-    part("started")
-    replies.flush()
+    with Uninterrupted(), child:
+        output = output_of(child, stdin)
+        try:
+            part("pid", str(child.pid))
+            part("started")
+            replies.flush()
+            send_output(output)
+        finally:
+            for _ in output:
+                pass  # The connection is gone, and the command would die if nobody read what it prints.
+    names.clear()
+    return child.returncode
+
+
+def send_output(output):
+    """Holds it back as long as it can, so that a stalled connection does not stall the command."""
+    held = {"stdout": bytearray(), "stderr": bytearray()}
+    for name, data in output:
+        held[name] += data
+        if len(held[name]) > HELD_OUTPUT:
+            part(name, held[name])
+            held[name].clear()
+    for name, data in held.items():
+        part(name, data)
+
+
+def output_of(child, stdin):
+    import selectors
+
     unwritten = memoryview(stdin)
     os.set_blocking(child.stdin.fileno(), False)
     deadline = None
-    with child, selectors.SelectSelector() as selector:
+    with selectors.SelectSelector() as selector:
         selector.register(child.stdin, selectors.EVENT_WRITE)
         selector.register(child.stdout, selectors.EVENT_READ, "stdout")
         selector.register(child.stderr, selectors.EVENT_READ, "stderr")
@@ -320,29 +405,36 @@ def execute(cwd, program, stdin):
             for key, _ in selector.select(0.1):
                 if key.data:
                     more = os.read(key.fd, CHUNK)
-                    part(key.data, more)
+                    yield key.data, more
                 else:
                     written = attempt(os.write, key.fd, unwritten[:CHUNK])
                     more = unwritten = unwritten[written:] if written else b""
                 if not more:
                     selector.unregister(key.fileobj)
                     key.fileobj.close()
-    names.clear()
-    return child.returncode
 
 
-def send_signal(pid, name):
-    attempt(os.killpg, int(pid), SIGKILL if name == b"KILL" else SIGTERM)
+def send_signals(pid, *signal_names):
+    for name in signal_names:
+        number = getattr(signal, "SIG" + name.decode())
+        try:
+            os.killpg(int(pid), number)
+        except OSError:
+            attempt(os.kill, int(pid), number)  # A server leads no process group.
 
 
 # Changes
+
+
+def random_name():
+    return os.urandom(6).hex().encode()
 
 
 class Stage:
     """A private directory in which the new version of a path is prepared, out of everyone's sight."""
 
     def __init__(self, parent, name):
-        self.directory = os.path.join(parent, b".tsible-" + os.urandom(6).hex().encode())
+        self.directory = os.path.join(parent, b".tsible-" + random_name())
         self.name = name
         self.path = os.path.join(self.directory, name)
         os.mkdir(self.directory, 0o700)
@@ -391,54 +483,95 @@ class Nameless:
 
 
 class Lock:
-    """On a file's directory, since the file itself gets replaced: flock where sh has it too, else a mkdir lock."""
+    """A writer leaves a mark beside the file, and has the lock if it then sees nobody else's.
 
-    has_flock = has_program("flock")
+    Any reader can hold a flock, but only a writer can leave a mark. One who writes in place may be unable to, so
+    where there can be such a writer the directory is flocked as well.
+    """
 
-    def __init__(self, directory):
-        self.fd = attempt(os.open, directory, os.O_RDONLY) if self.has_flock else None
-        self.path = os.path.join(directory, b".tsible-lock")
-        self.mine = b"%s/%d" % (self.path, os.getpid())
-        self.seen_empty = 0
+    def __init__(self, path, unsafe):
+        self.path = path
+        self.directory = os.path.dirname(path)
+        self.unsafe = unsafe
+        self.mark = self.fd = None
+        self.orphans = set()
+        self.flock_tries = 0
 
     def __enter__(self):
-        deadline = time.monotonic() + LOCK_SECONDS
-        while not self.take():
-            if time.monotonic() > deadline:
-                self.__exit__()
-                raise Failure("EBUSY Another process keeps its directory locked")
-            time.sleep(0.01)
-
-    def take(self):
         try:
-            if self.fd is not None:
-                fcntl.flock(self.fd, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            else:
-                os.mkdir(self.path)
-                os.mkdir(self.mine)
+            for tries in range(1, LOCK_TRIES):
+                await_go_ahead()
+                self.leave_mark()
+                has_flock = self.take_flock()
+                rival = self.find_rival()
+                if has_flock and not rival:
+                    return self
+                self.__exit__()
+                if rival:
+                    self.wait_for(rival)
+                time.sleep(os.urandom(1)[0] / 256 * min(tries, 50) / 100)
+            raise Failure("EBUSY Another process keeps its directory locked")
+        except BaseException:
+            self.__exit__()
+            raise
+
+    def leave_mark(self):
+        self.mark = os.path.join(self.directory, b"%s%d-%s" % (LOCK_PREFIX, os.getpid(), random_name()))
+        try:
+            os.close(os.open(self.mark, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600))
+        except OSError:
+            self.mark = None
+
+    def take_flock(self):
+        file = attempt(os.lstat, self.path)
+        is_shared = file and (file.st_mode & 0o022 or file.st_uid not in (0, os.stat(self.directory).st_uid))
+        if self.mark and (self.flock_tries >= FLOCK_TRIES or not (self.unsafe or is_shared)):
+            return True
+        try:
+            self.fd = os.open(self.directory, os.O_RDONLY)
+            fcntl.flock(self.fd, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:
+            self.flock_tries += 1
             return False
-        except FileExistsError:
-            return self.break_if_stale()
         except OSError:
             pass  # A place that cannot be locked can still be written.
         return True
 
-    def break_if_stale(self):
-        owners = attempt(os.listdir, self.path)
-        self.seen_empty = self.seen_empty + 1 if owners == [] else 0
-        for owner in owners or []:
-            # Only one waiter can remove the dead owner's name, and that one clears the lock.
-            if attempt(os.getpgid, int(owner)) is None:
-                attempt(lambda: (os.rmdir(self.path + b"/" + owner), os.rmdir(self.path)))
-        if self.seen_empty > 300:
-            attempt(os.rmdir, self.path)
+    def find_rival(self):
+        names_here = attempt(os.listdir, self.directory) or []
+        marks = (os.path.join(self.directory, name) for name in names_here if name.startswith(LOCK_PREFIX))
+        return next((mark for mark in marks if mark != self.mark and self.counts(mark)), None)
+
+    def counts(self, mark):
+        """In a directory such as /tmp anyone can leave a mark, but few can replace the file."""
+        left, file, directory = (attempt(os.lstat, path) for path in (mark, self.path, self.directory + b"/."))
+        if not left or mark in self.orphans:
+            return False
+        return not (file and directory.st_mode & stat.S_ISVTX) or left.st_uid in (0, file.st_uid, directory.st_uid)
+
+    def wait_for(self, rival):
+        """An owner that seems dead may live in another container, so it too gets some time."""
+        pid = os.path.basename(rival)[len(LOCK_PREFIX) :].split(b"-")[0]
+        began = time.monotonic()
+        while os.path.lexists(rival):
+            is_alive = attempt(lambda: os.getpgid(int(pid))) is not None
+            if time.monotonic() - began > (LOCK_SECONDS if is_alive else ORPHANED_LOCK_SECONDS):
+                attempt(os.unlink, rival)
+                if is_alive and os.path.lexists(rival):
+                    raise Failure("EBUSY Another process keeps its directory locked")
+                return self.orphans.add(rival)
+            time.sleep(0.01)
+
+    def check_held(self):
+        if self.mark and not os.path.lexists(self.mark):
+            raise Failure("ESTALE")
 
     def __exit__(self, *_):
         if self.fd is not None:
             os.close(self.fd)
-        else:
-            attempt(lambda: (os.rmdir(self.mine), os.rmdir(self.path)))
+        if self.mark:
+            attempt(os.unlink, self.mark)
+        self.mark = self.fd = None
 
 
 def set_attributes(file, attributes):
@@ -477,6 +610,9 @@ def copy_metadata(path, old, fd):
     if hasattr(os, "listxattr"):
         attempt(os.removexattr, fd, ACL)  # Inherited from the directory.
         os.chmod(fd, 0o600)
+        for name in attempt(os.listxattr, fd) or []:
+            if not name.startswith("security."):
+                attempt(os.removexattr, fd, name)  # Copied earlier, and perhaps removed since.
         for name in sorted(attempt(os.listxattr, path) or [], key=ACL.__eq__):
             if name in ("security.ima", "security.evm"):
                 continue  # They vouch for the old content.
@@ -501,20 +637,19 @@ def write(path, attributes, expected, backup, unsafe, *validator):
         stage = Stage(os.environb.get(b"TMPDIR", b"/tmp"), name)
     with stage, stage.create() as file:
         fill(file)
-        old = attempt(os.lstat, path)
-        if old and stat.S_ISREG(old.st_mode):
-            copy_metadata(path, old, file.fileno())
-        else:
-            attempt(os.chmod, file.fileno(), 0o666 & ~UMASK)  # As in Ansible, even under a default ACL.
-        set_attributes(file.fileno(), attributes)
+        version = metadata_version(path)
+        give_metadata(path, file, attributes)
         if validator:
             validate(validator, stage.path)
         os.fsync(file.fileno())
-        with Lock(parent):
+        with Lock(path, unsafe) as lock:
             if expected and expected.decode() != (digest(path) if os.path.exists(path) else "absent"):
                 raise Failure("ESTALE")
             if backup and os.path.isfile(path):
                 about("backup", back_up, path, os.path.join(os.getcwdb(), backup))
+            if metadata_version(path) != version:
+                give_metadata(path, file, attributes)
+            lock.check_held()
             try:
                 stage.move_to(path)
             except OSError as error:
@@ -523,6 +658,20 @@ def write(path, attributes, expected, backup, unsafe, *validator):
                 overwrite(path, file)
                 set_attributes(path, attributes)
     set_flags(path, attributes)
+
+
+def metadata_version(path):
+    info = attempt(os.lstat, path)
+    return info and (info.st_ino, info.st_mode, info.st_uid, info.st_gid, info.st_ctime_ns)
+
+
+def give_metadata(path, file, attributes):
+    old = attempt(os.lstat, path)
+    if old and stat.S_ISREG(old.st_mode):
+        copy_metadata(path, old, file.fileno())
+    else:
+        attempt(os.chmod, file.fileno(), 0o666 & ~UMASK)  # As in Ansible, even under a default ACL.
+    set_attributes(file.fileno(), attributes)
 
 
 def fill(file):
@@ -542,6 +691,8 @@ def fill(file):
 def validate(program, path):
     argv_start = 1 + int(program[0])
     status = execute(None, [*program[:argv_start], *(word.replace(b"%s", path) for word in program[argv_start:])], b"")
+    part("finished")
+    replies.flush()
     if status:
         part("status", str(status))
         part("invalid")
@@ -567,7 +718,7 @@ def copy_file(path, copy):
 
 def overwrite(path, staged):
     staged.seek(0)
-    with open(os.open(path, os.O_WRONLY | os.O_NOFOLLOW), "wb") as file:
+    with open(os.open(path, os.O_WRONLY | os.O_NOFOLLOW), "wb") as file, Uninterrupted():
         file.writelines(iter(lambda: staged.read(CHUNK), b""))
         file.truncate()
 
@@ -592,18 +743,27 @@ def change_attributes(path, attributes):
 
 
 def remove(path, _, extent):
+    """What someone else removes meanwhile is no error."""
     try:
-        is_directory = stat.S_ISDIR(os.lstat(path).st_mode)
+        info = os.lstat(path)
     except (FileNotFoundError, NotADirectoryError):
         return
-    if not is_directory:
-        os.unlink(path)
-    elif extent == b"empty":
-        os.rmdir(path)
-    else:
-        import shutil
+    try:
+        if not stat.S_ISDIR(info.st_mode):
+            os.unlink(path)
+        elif extent == b"empty":
+            os.rmdir(path)
+        else:
+            import shutil
 
-        shutil.rmtree(path)
+            shutil.rmtree(path, onerror=raise_unless_gone)
+    except FileNotFoundError:
+        pass
+
+
+def raise_unless_gone(_function, _path, exception_info):
+    if not isinstance(exception_info[1], FileNotFoundError):
+        raise exception_info[1]
 
 
 def symlink(path, _, target):
@@ -620,7 +780,7 @@ def hardlink(path, _, target):
 
 
 QUERIES = {b"inspect": inspect, b"list": list_tree, b"read": read, b"account": account}
-QUERIES.update({b"run": run, b"signal": send_signal})
+QUERIES.update({b"run": run, b"signal": send_signals})
 CHANGES = {b"write": write, b"mkdir": make_directory, b"attributes": change_attributes}
 CHANGES.update({b"remove": remove, b"symlink": symlink, b"hardlink": hardlink})
 
@@ -629,6 +789,8 @@ def change(operation, place_in_series, path, *args):
     if place_in_series == b"next" and not succeeded:
         raise Failure("ECANCELED")
     path = os.path.join(os.getcwdb(), path) if not path.startswith(b"/") else path
+    if operation != b"write":
+        await_go_ahead()  # A write asks later, when only the rename is left.
     CHANGES[operation](path, args[:7], *args[7:])
     if operation != b"remove":
         send_entry(path)
@@ -653,8 +815,9 @@ def answer(action, *args):
 
 
 def serve():
-    global token, body, body_kind, body_checksum, succeeded
+    global token, body, body_kind, body_checksum, asks_first, succeeded, start_up_paths
     token = read_line()
+    start_up_paths = find_start_up_paths(read_line().split())
     greet()
     part("ok")
     replies.flush()
@@ -662,7 +825,8 @@ def serve():
         header = read_line().split()
         if header[:1] != [token]:
             return
-        operation, count, body_kind, body_checksum = header[1:]
+        operation, count, body_kind, body_checksum, manner = header[1:]
+        asks_first = manner == b"ask"
         arguments = [read_line() for _ in range(int(count))]
         body = read_stream() if body_kind == b"stream" else [] if body_kind == b"none" else [read_line()]
         if operation in CHANGES:
@@ -671,8 +835,8 @@ def serve():
             answer(QUERIES[operation], *arguments)
 
 
-for number in (SIGHUP, SIGTERM):
-    signal(number, lambda *_: sys.exit())  # Unwinding removes a stage.
+for number in ENDING_SIGNALS:
+    signal.signal(number, lambda *_: sys.exit())  # Unwinding removes a stage.
 try:
     if sys.version_info >= (3, 6):
         serve()

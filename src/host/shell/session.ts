@@ -2,15 +2,20 @@ import { UnreachableError } from '../../errors/error';
 import type { Channel } from '../../transport/link';
 import { randomToken } from '../checksums';
 import type { StreamedContent } from '../host';
-import { launch, type Launched, type LaunchOptions } from './launch';
+import { START_UP_PATHS } from '../renewal';
+import { within } from '../waiting';
+import type { Launched } from './launch';
+import type { Launcher } from './launcher';
 import { Reply } from './reply';
 import { chunksOf, encodeRequest, END_OF_STREAM, PartSplitter, type Request } from './wire';
 
 export interface Call extends Request {
   /** It may keep the server for long, so other callers had better use another. */
   readonly lengthy?: boolean;
-  /** Checked just before sending. When it throws, the call fails unsent. */
-  readonly beforeSending?: () => void;
+  /** Once it has aborted, the call is not sent, its body is cut short, and it gets no go-ahead. */
+  readonly signal?: AbortSignal;
+  /** The call, and those behind it, wait for this. It must not fail. */
+  readonly notBefore?: Promise<unknown>;
   /** Sees each part begin, and may return a function that takes its bytes in the reply's place. */
   readonly onPart?: (name: string, reply: Reply) => ((bytes: Buffer) => void) | void;
   readonly onOverflow?: () => void;
@@ -20,17 +25,28 @@ export interface Call extends Request {
 interface Exchange {
   readonly call?: Call;
   readonly reply: Reply;
+  isHeld?: boolean;
   /** Why the body was cut short. */
   sourceError?: Error;
   resolve(reply: Reply): void;
   reject(error: unknown): void;
 }
 
+const LEAVING_MILLISECONDS = 2000;
+
+/** The connection ended under a server that had started. */
+export class ConnectionLost extends UnreachableError {}
+
 /** One server on a host. It answers requests in order, and none is ever sent twice to a server that could act on it. */
 export class Session {
   /** The server's first reply, which tells who and where it is. */
   readonly greeting: Promise<Reply>;
+  /** Resolves when the session ends. */
+  readonly ending: Promise<void>;
   ended = false;
+  greeted = false;
+  /** No further task should use it. */
+  isOutdated = false;
   /** A body's source is being opened, and may itself need this host. */
   awaitsSource = false;
 
@@ -38,19 +54,18 @@ export class Session {
   private unsent: Exchange[] = [];
   private unanswered: Exchange[] = [];
   private channel?: Channel;
-  private greeted = false;
+  private announceEnd!: () => void;
+  private exitNotice = '';
   private sending = false;
   private outgoing = '';
   private part = '';
   private sink?: (bytes: Buffer) => void;
 
-  constructor(
-    private readonly options: LaunchOptions,
-    private readonly onHelperFailure: () => void,
-  ) {
+  constructor(private readonly launcher: Launcher) {
     this.greeting = new Promise((resolve, reject) => this.unanswered.push({ reply: new Reply(), resolve, reject }));
     this.greeting.catch(() => {});
-    void this.start(options);
+    this.ending = new Promise((resolve) => (this.announceEnd = resolve));
+    void this.start();
   }
 
   get load(): number {
@@ -62,12 +77,31 @@ export class Session {
     return this.unanswered.some(lengthy) || this.unsent.some(lengthy);
   }
 
+  /** Whether every request in it has been given up. */
+  get isAbandoned(): boolean {
+    return [...this.unanswered, ...this.unsent].every(({ call }) => call?.signal?.aborted);
+  }
+
   send(call: Call): Promise<Reply> {
     return new Promise((resolve, reject) => {
-      this.unsent.push({ call, reply: new Reply(), resolve, reject });
+      const exchange: Exchange = { call, reply: new Reply(), resolve, reject, isHeld: call.notBefore !== undefined };
+      void call.notBefore?.then(() => {
+        exchange.isHeld = false;
+        this.scheduleSending();
+      });
+      this.unsent.push(exchange);
       this.channel?.stdout.resume();
       this.scheduleSending();
     });
+  }
+
+  /** Fails the calls that have been given up and are not yet sent. */
+  withdrawAborted(): void {
+    for (const exchange of this.unsent) {
+      if (exchange.call!.signal?.aborted) exchange.reject(exchange.call!.signal.reason);
+    }
+    this.unsent = this.unsent.filter(({ call }) => !call!.signal?.aborted);
+    this.scheduleSending();
   }
 
   /** Back-pressure for the reply being read. It gives way to requests behind it, whose callers may be its reader. */
@@ -81,14 +115,37 @@ export class Session {
 
   end(error: unknown): void {
     if (this.ended) return;
-    this.ended = true;
     this.channel?.close();
+    this.failAll(error);
+  }
+
+  /** Ends an idle session, and waits until its process is gone from the host. */
+  async leave(): Promise<void> {
+    const { channel, exitNotice } = this;
+    if (this.ended || !channel) return;
+    this.failAll(closedError());
+    let output = '';
+    const exited = new Promise<void>((resolve) => {
+      channel.stdout.on('data', (chunk: Buffer) => {
+        output += chunk.toString('latin1');
+        if (output.includes(exitNotice)) resolve();
+      });
+    });
+    // A server ends at a line that is no request.
+    channel.stdin.write('\n');
+    await within(LEAVING_MILLISECONDS, Promise.race([exited, channel.closed]));
+    channel.close();
+  }
+
+  private failAll(error: unknown): void {
+    this.ended = true;
+    this.announceEnd();
     for (const exchange of [...this.unanswered.splice(0), ...this.unsent.splice(0)]) exchange.reject(error);
   }
 
-  private async start(options: LaunchOptions): Promise<void> {
+  private async start(): Promise<void> {
     try {
-      const launched = await launch(options);
+      const launched = await this.launcher.launch(this.ending);
       if (this.ended) launched.channel.close();
       else this.attach(launched);
     } catch (error) {
@@ -111,11 +168,13 @@ export class Session {
     });
     channel.stdout.resume();
     void channel.closed.then((reason) => {
-      if (this.channel !== channel) return;
-      this.end(new UnreachableError(`The connection to the host was lost${reason ? `: ${reason}` : ''}`));
+      if (this.channel !== channel || this.ended) return;
+      this.launcher.noteLoss();
+      this.end(new ConnectionLost(`The connection to the host was lost${reason ? `: ${reason}` : ''}`));
     });
     this.channel = channel;
-    this.outgoing = `${program}${this.token}\n`;
+    this.exitNotice = exitNotice;
+    this.outgoing = `${program}${this.token}\n${START_UP_PATHS.join(' ')}\n`;
     this.scheduleSending();
   }
 
@@ -125,8 +184,8 @@ export class Session {
     this.channel = undefined;
     this.unsent = [...this.unanswered.splice(1), ...this.unsent];
     this.unanswered = this.unanswered.map((greeting) => ({ ...greeting, reply: new Reply() }));
-    this.onHelperFailure();
-    void this.start({ ...this.options, helper: false });
+    this.launcher.giveUpHelper();
+    void this.start();
   }
 
   private scheduleSending(): void {
@@ -137,28 +196,23 @@ export class Session {
   }
 
   private async sendAll(): Promise<void> {
-    while (this.channel && !this.ended && this.unsent.length > 0) {
-      const exchange = this.unsent[0]!;
+    while (this.channel && !this.ended && this.maySend()) {
+      const exchange = this.unsent.shift()!;
       const { text, stream } = encodeRequest(this.token, exchange.call!);
-      if (stream && !Buffer.isBuffer(stream) && !this.greeted) {
-        // A source is read once, so it waits until the server is known to run.
-        this.flush();
-        this.sending = false;
-        return;
-      }
-      this.unsent.shift();
-      try {
-        exchange.call!.beforeSending?.();
-      } catch (error) {
-        exchange.reject(error);
-        continue;
-      }
       this.unanswered.push(exchange);
       this.outgoing += text;
       if (stream) await this.upload(this.channel, stream, exchange);
     }
     this.flush();
     this.sending = false;
+  }
+
+  private maySend(): boolean {
+    const next = this.unsent[0];
+    if (!next || next.isHeld || this.unanswered.at(-1)?.call?.asksFirst) return false;
+    // A source is read once, so it waits until the server is known to run.
+    const { body } = next.call!;
+    return this.greeted || !(body && 'open' in body);
   }
 
   private flush(): void {
@@ -172,12 +226,13 @@ export class Session {
     try {
       for await (const pieces of chunksOf(Buffer.isBuffer(body) ? [body] : await this.open(body))) {
         if (gone()) return;
+        exchange.call?.signal?.throwIfAborted();
         const size = pieces.reduce((sum, piece) => sum + piece.length, 0);
         this.outgoing += `${size}\n`;
         this.flush();
         for (const piece of pieces) channel.stdin.write(piece);
         exchange.call?.onUpload?.((sent += size));
-        if (channel.stdin.writableNeedDrain) await drained(channel);
+        if (channel.stdin.writableNeedDrain) await Promise.race([drained(channel), this.ending]);
       }
     } catch (error) {
       // The server sees a body that fails its checksum, and leaves the file alone.
@@ -200,6 +255,7 @@ export class Session {
     this.part = name;
     this.sink = undefined;
     if (!exchange) return;
+    if (name === 'ask') this.channel?.stdin.write(exchange.call?.signal?.aborted ? 'stop\n' : 'go\n');
     if (name !== 'ok' && name !== 'failed') {
       exchange.reply.begin(name);
       this.sink = exchange.call?.onPart?.(name, exchange.reply) ?? undefined;
@@ -210,9 +266,8 @@ export class Session {
     if (exchange.sourceError && !exchange.reply.ok) exchange.reject(exchange.sourceError);
     else exchange.resolve(exchange.reply);
     this.resume();
-    if (this.greeted) return;
     this.greeted = true;
-    this.scheduleSending();
+    if (this.unsent.length > 0) this.scheduleSending();
   }
 
   private addToPart(bytes: Buffer): void {
@@ -221,6 +276,10 @@ export class Session {
     exchange?.reply.add(this.part, bytes);
     if (exchange?.reply.overflowed) exchange.call?.onOverflow?.();
   }
+}
+
+export function closedError(): UnreachableError {
+  return new UnreachableError('The connection to the host was closed');
 }
 
 function drained(channel: Channel): Promise<void> {

@@ -1,5 +1,6 @@
 import { Readable } from 'node:stream';
 import { limitError } from '../../errors/limits';
+import type { Cancellable } from '../deadline';
 import { checkPath, damagedContent, reportedError } from '../errno';
 import {
   type Account,
@@ -19,41 +20,55 @@ import {
 import type { Transfers } from '../in-flight';
 import { checkContentSize, largestContent } from '../inspection';
 import { listThroughLinks } from '../listing';
-import { parseAccount, parseEntry, parseInspection, parseListing, parseResult } from './parse';
+import { parseAccount, parseEntry, parseIdentity, parseInspection, parseListing, parseResult } from './parse';
 import type { Reply } from './reply';
 import { changeRequest, runRequest } from './requests';
 import type { Servers } from './servers';
-import type { Call, Session } from './session';
-import { Stopper } from './stopper';
+import { type Call, ConnectionLost, type Session } from './session';
+import { Stopper, type StopRules } from './stopper';
 
 const READ_AHEAD = 1024 * 1024;
 
 /**
  * A `Host` on the `sh` driver or the Python helper.
- * Requests to one of these keep their order. Several may share the same servers and do not wait for each other's commands.
+ * One of these serves one task, and keeps the order of its requests. Several may share the same servers, and do not
+ * wait for each other's commands.
  */
-export class ShellHost implements Host {
+export class ShellHost implements Host, Cancellable {
   private session?: Session;
   private waiting = 0;
 
   constructor(
     private readonly servers: Servers,
     private readonly transfers: Transfers,
+    private readonly deadline?: AbortSignal,
   ) {}
 
   get machine(): string {
     return this.servers.machine;
   }
 
+  until(deadline: AbortSignal): Host {
+    return new ShellHost(this.servers, this.transfers, deadline);
+  }
+
   async identity(): Promise<Identity> {
-    return this.servers.identity();
+    if (this.session?.isOutdated && !this.session.ended) return parseIdentity(await this.session.greeting);
+    // A server that has not greeted by the deadline may never do so.
+    const giveUp = (): void => this.servers.outdate();
+    this.deadline?.addEventListener('abort', giveUp);
+    try {
+      return await this.servers.identity();
+    } finally {
+      this.deadline?.removeEventListener('abort', giveUp);
+    }
   }
 
   async inspect(path: string, options: InspectOptions = {}): Promise<Inspection> {
     checkPath(path);
     const details = (['access', 'flags', 'mime'] as const).filter((detail) => options[detail]);
     const args = [path, String(largestContent(options)), (options.checksums ?? []).join(' '), details.join(' ')];
-    const reply = succeeded(await this.send({ operation: 'inspect', args }), path);
+    const reply = succeeded(await this.query({ operation: 'inspect', args }), path);
     if (reply.overflowed) throw limitError('editedFile', path);
     const inspection = parseInspection(reply, options);
     checkContentSize(path, inspection.target, options);
@@ -64,14 +79,59 @@ export class ShellHost implements Host {
     checkPath(path);
     if (options.follow) return listThroughLinks(this, path, options);
     const args = [path, String(options.depth ?? ''), options.checksums ? 'sums' : ''];
-    const reply = succeeded(await this.send({ operation: 'list', args }), path);
+    const reply = succeeded(await this.query({ operation: 'list', args }), path);
     if (reply.overflowed) throw limitError('capturedOutput', `The listing of ${path}`);
     return parseListing(reply);
   }
 
-  read(path: string): Promise<Readable> {
+  async read(path: string): Promise<Readable> {
+    checkPath(path);
+    return againIfLost(() => this.startReading(path));
+  }
+
+  async apply(changes: readonly Change[]): Promise<(FileInfo | undefined)[]> {
+    const calls = changes.map((change, index) => this.changeCall(change, index === 0));
+    if (calls.length === 0) return [];
+    const { session, leave } = this.enter();
+    const validates = changes.some((change) => change.kind === 'write' && change.validate);
+    const replies = this.send(session, calls, validates ? { interruption: this.transfers.interruption } : {});
+    const outcomes = await this.transfers.writes.track(Promise.allSettled(replies)).finally(leave);
+    this.servers.renewal.afterChanges(changes);
+    return outcomes.map((outcome, index) => {
+      if (outcome.status === 'fulfilled' && outcome.value.ok) return parseEntry(outcome.value);
+      const error: unknown =
+        outcome.status === 'rejected' ? outcome.reason : changeError(outcome.value, changes[index]!);
+      if (error instanceof HostError) error.applied = index;
+      throw error;
+    });
+  }
+
+  async account(kind: 'user' | 'group', key: string | number): Promise<Account | undefined> {
+    if (!/^[^-:\0\n][^:\0\n]*$/.test(String(key))) return undefined;
+    const reply = await this.query({ operation: 'account', args: [kind === 'user' ? 'passwd' : 'group', String(key)] });
+    return parseAccount(reply.line('account'), kind);
+  }
+
+  async run(command: Command): Promise<CommandResult> {
+    const { signal, argv, cwd } = command;
+    if (command.cleansUp && this.deadline) return new ShellHost(this.servers, this.transfers).run(command);
+    const request = runRequest(command);
+    signal?.throwIfAborted();
+    const { session, leave } = this.enter();
+    const notBefore = this.servers.renewal.beforeCommand(this.servers, session.greeting);
+    const call = { ...request, lengthy: true, asksFirst: this.deadline !== undefined, notBefore };
+    const overflowError = (): Error => limitError('capturedOutput', `The output of ${argv[0]}`);
+    const reply = await this.send(session, [call], { signal, overflowError })[0]!.finally(leave);
+    if (reply.has('start-up')) {
+      this.servers.renewal.afterCommand((await session.greeting).text('start-up'), reply.text('start-up'));
+    }
+    signal?.throwIfAborted();
+    if (reply.overflowed) throw overflowError();
+    return parseResult(succeeded(reply, reply.line('subject') === 'cwd' ? cwd! : argv[0]!));
+  }
+
+  private startReading(path: string): Promise<Readable> {
     return new Promise((resolve, reject) => {
-      checkPath(path);
       const { session, leave } = this.enter();
       const resume = (): void => session.resume();
       const stream = new Readable({ highWaterMark: READ_AHEAD, read: resume });
@@ -90,8 +150,8 @@ export class ShellHost implements Host {
           if (total > READ_AHEAD) this.transfers.progress?.({ path, bytes, total });
         };
       };
-      session
-        .send({ operation: 'read', args: [path], lengthy: true, onPart })
+      const [answered] = this.send(session, [{ operation: 'read', args: [path], lengthy: true, onPart }]);
+      answered!
         .then((reply) => succeeded(reply, path) && stream.push(null))
         .catch((error: Error) => {
           leave();
@@ -101,74 +161,33 @@ export class ShellHost implements Host {
     });
   }
 
-  async apply(changes: readonly Change[]): Promise<(FileInfo | undefined)[]> {
-    const calls = changes.map((change, index) => this.changeCall(change, index === 0));
-    if (calls.length === 0) return [];
-    const { session, leave } = this.enter();
-    const replies = Promise.allSettled(calls.map((call) => session.send(call)));
-    const outcomes = await this.transfers.writes.track(replies).finally(leave);
-    return outcomes.map((outcome, index) => {
-      if (outcome.status === 'fulfilled' && outcome.value.ok) return parseEntry(outcome.value);
-      const error: unknown =
-        outcome.status === 'rejected' ? outcome.reason : changeError(outcome.value, changes[index]!);
-      if (error instanceof HostError) error.applied = index;
-      throw error;
-    });
-  }
-
-  async account(kind: 'user' | 'group', key: string | number): Promise<Account | undefined> {
-    if (!/^[^-:\0\n][^:\0\n]*$/.test(String(key))) return undefined;
-    const reply = await this.send({ operation: 'account', args: [kind === 'user' ? 'passwd' : 'group', String(key)] });
-    return parseAccount(reply.line('account'), kind);
-  }
-
-  async run(command: Command): Promise<CommandResult> {
-    const { signal, argv, cwd } = command;
-    const request = runRequest(command);
-    signal?.throwIfAborted();
-    const stopper = new Stopper(this.servers, this.transfers.writes);
-    const stop = (): void => stopper.stop();
-    const { session, leave } = this.enter();
-    signal?.addEventListener('abort', stop);
-    try {
-      const answered = session.send({
-        ...request,
-        lengthy: true,
-        beforeSending: () => {
-          signal?.throwIfAborted();
-          stopper.sent();
-        },
-        onPart: (name, parts) => (name === 'started' ? stopper.started(parts.line('pid')) : undefined),
-        onOverflow: stop,
-      });
-      const reply = await Promise.race([answered, stopper.gaveUp]);
-      signal?.throwIfAborted();
-      if (!reply || reply.overflowed) throw limitError('capturedOutput', `The output of ${argv[0]}`);
-      return parseResult(succeeded(reply, reply.line('subject') === 'cwd' ? cwd! : argv[0]!));
-    } finally {
-      signal?.removeEventListener('abort', stop);
-      stopper.ended();
-      leave();
-    }
-  }
-
   private changeCall(change: Change, first: boolean): Call {
-    const request = changeRequest(change, first);
-    if (change.kind !== 'write' || !('open' in change.content)) return request;
-    const { path, content } = change;
+    const request = { asksFirst: this.deadline !== undefined, ...changeRequest(change, first) };
+    if (change.kind !== 'write') return request;
+    const { path, content, validate } = change;
+    if (!('open' in content)) return validate ? { ...request, lengthy: true } : request;
     const onUpload = (bytes: number): void => this.transfers.progress?.({ path, bytes, total: content.size });
     return { ...request, lengthy: true, onUpload };
   }
 
-  private send(call: Call): Promise<Reply> {
-    const { session, leave } = this.enter();
-    return session.send(call).finally(leave);
+  /** For a request that changes nothing, and so may be repeated. */
+  private query(call: Call): Promise<Reply> {
+    return againIfLost(() => {
+      const { session, leave } = this.enter();
+      return this.send(session, [call])[0]!.finally(leave);
+    });
+  }
+
+  private send(session: Session, calls: readonly Call[], rules: StopRules = {}): Promise<Reply>[] {
+    const { deadline } = this;
+    if (!deadline && !rules.interruption && !rules.overflowError) return calls.map((call) => session.send(call));
+    return new Stopper(session, this.servers, this.transfers.writes, { ...rules, deadline }).send(calls);
   }
 
   /** Stays with one session while any request has yet to take effect, which keeps their order. */
   private enter(): { session: Session; leave: () => void } {
     if (this.session?.awaitsSource) return { session: this.servers.free(), leave: () => {} };
-    if (this.waiting === 0 || !this.session || this.session.ended) this.session = this.servers.any();
+    if (this.waiting === 0 || !this.session || this.session.ended) this.session = this.servers.any(this.session);
     this.waiting++;
     let left = false;
     const leave = (): void => {
@@ -176,6 +195,16 @@ export class ShellHost implements Host {
       left = true;
     };
     return { session: this.session, leave };
+  }
+}
+
+/** A firewall or a restart may have made the far end forget a connection that lay idle. */
+async function againIfLost<T>(request: () => Promise<T>): Promise<T> {
+  try {
+    return await request();
+  } catch (error) {
+    if (!(error instanceof ConnectionLost)) throw error;
+    return request();
   }
 }
 

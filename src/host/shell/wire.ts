@@ -1,6 +1,7 @@
 // The protocol that driver.sh and helper.py both speak.
 //
-// A request is the line `TOKEN OPERATION ARGUMENT_COUNT BODY_KIND BODY_SHA1`, a line for each argument, and its body:
+// A request is the line `TOKEN OPERATION ARGUMENT_COUNT BODY_KIND BODY_SHA1 MANNER`, a line for each argument,
+// and its body:
 //   none     nothing
 //   text     one more line
 //   copy     one more line: the path of a file on the host
@@ -8,6 +9,8 @@
 // Lines are printable ASCII, with any other byte written `\0ooo`. They are read as data and never evaluated.
 //
 // A reply is a series of parts, each `TOKEN NAME\n` and raw bytes, ended by a part named `ok` or `failed`.
+// When the manner is `ask`, the server sends a part named `ask` before it acts, and reads the line `go` or `stop`.
+// It may ask several times, so nothing else is sent until it has replied.
 // The token is random and travels only on the server's stdin, so no file or process list can hold it.
 import { textToBytes } from '../../python/surrogates';
 import type { StreamedContent } from '../host';
@@ -17,6 +20,8 @@ export interface Request {
   readonly operation: string;
   readonly args: readonly string[];
   readonly body?: Buffer | StreamedContent | { readonly copyOf: string };
+  /** The server acts only once we have confirmed that we still want it to. */
+  readonly asksFirst?: boolean;
 }
 
 /** A shell reads a line one byte at a time, so past this size raw chunks are quicker. */
@@ -39,9 +44,10 @@ export interface EncodedRequest {
   readonly stream?: Buffer | StreamedContent;
 }
 
-export function encodeRequest(token: string, { operation, args, body }: Request): EncodedRequest {
+export function encodeRequest(token: string, { operation, args, body, asksFirst }: Request): EncodedRequest {
+  const manner = asksFirst ? 'ask' : 'act';
   const head = (kind: string, checksum = '-'): string =>
-    `${token} ${operation} ${args.length} ${kind} ${checksum}\n${args.map(escapeLine).join('')}`;
+    `${token} ${operation} ${args.length} ${kind} ${checksum} ${manner}\n${args.map(escapeLine).join('')}`;
   if (body === undefined) return { text: head('none') };
   if ('copyOf' in body) return { text: head('copy') + escapeLine(body.copyOf) };
   if (!Buffer.isBuffer(body)) return { text: head('stream', body.checksum.replace(/\W/g, '') || '0'), stream: body };

@@ -58,8 +58,7 @@ export async function withDownload<Result>(
     const found = await context.host.inspect(path, { checksums: [...new Set<HashName>(['sha1', 'md5', hash])] });
     return await use({ response, source: savedSource(path, found), digest: found.checksums?.[hash] });
   } finally {
-    // No signal: this is also what follows a task that ran out of time.
-    if (mayBeLeft) await context.host.run({ argv: ['rm', '-f', '--', path, `${path}.plain`] });
+    if (mayBeLeft) await context.host.run({ argv: ['rm', '-f', '--', path, `${path}.plain`], cleansUp: true });
   }
 }
 

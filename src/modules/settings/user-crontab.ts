@@ -1,7 +1,7 @@
 // A user's crontab. Only the `crontab` program reads and installs it: it checks the text, and tells cron.
-import pLimit, { type LimitFunction } from 'p-limit';
 import { checksumOf } from '../../host/checksums';
 import type { Inspection } from '../../host/host';
+import { KeyedLock } from '../../transport/keyed-lock';
 import { lacksParent } from '../files/common/directories';
 import { givesBenefitOfDoubt } from '../forecast/doubt';
 import { type ModuleContext, ModuleFailure } from '../module';
@@ -18,7 +18,7 @@ const NONE_YET = /no crontab|can't open .*No such file/i;
 const UNKNOWN_USER = /unknown/i;
 
 /** By machine and user, since several hosts of a play may be one machine. */
-const turns = new Map<string, LimitFunction>();
+const turns = new KeyedLock();
 
 export interface CrontabChange {
   readonly before: string;
@@ -33,10 +33,7 @@ export async function editUserCrontab(
   beforeInstalling: (old: string) => Promise<void>,
 ): Promise<CrontabChange> {
   if (!/^[^-/.][^/]*$/.test(user)) throw new ModuleFailure(`'${user}' is not a user's name`);
-  const key = `${context.host.machine}\0${user}`;
-  const inTurn = turns.get(key) ?? pLimit(1);
-  turns.set(key, inTurn);
-  return inTurn(async () => {
+  return turns.hold(`${context.host.machine}\0${user}`, async () => {
     const isOwn = user === (await context.host.identity()).user;
     const crontab = isOwn ? ['crontab'] : ['crontab', '-u', user];
     const [listed, spooled] = await Promise.all([

@@ -2,7 +2,7 @@
 import type { AnyAuthMethod, BaseAgent, ParsedKey, Prompt } from 'ssh2';
 import { UnreachableError } from '../../errors/error';
 import type { Ask } from '../link';
-import { NeedsOpenSsh } from './destination';
+import { NeedsOpenSsh, WrongPassword } from './destination';
 import type { KeyFile, Keyring } from './keyring';
 import { ssh2 } from './library';
 import type { SshSettings } from './settings';
@@ -142,7 +142,7 @@ export class Authentication {
   private failure(wanted: readonly string[]): Error {
     const { user, hostname, agent } = this.settings;
     const denied = `${user}@${hostname}: Permission denied (${wanted.join(',')}).`;
-    if (this.passwordSent) return new UnreachableError(`Invalid/incorrect password: ${denied}`);
+    if (this.passwordSent) return new WrongPassword(`Invalid/incorrect password: ${denied}`);
     const error = new UnreachableError(`Failed to connect to the host via ssh: ${denied}`, { hint: this.hint(wanted) });
     // An agent may hold certificates and FIDO keys, which ssh2 does not even show us.
     const hope = agent !== undefined || this.files.some((file) => file.state === 'foreign');

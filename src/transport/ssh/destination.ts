@@ -1,3 +1,4 @@
+import { UnreachableError } from '../../errors/error';
 import type { Ask } from '../link';
 
 /** What the user said about an SSH host. Unset fields are left to ssh_config. */
@@ -24,6 +25,9 @@ export interface Person {
 
 /** The built-in client cannot do this, and the system's ssh may. The message names what. */
 export class NeedsOpenSsh extends Error {}
+
+/** Not worth another try, which could lock the account. */
+export class WrongPassword extends UnreachableError {}
 
 /** The arguments for ssh that say the same as a destination, but for its address. */
 export function argumentsFor(destination: Destination): string[] {

@@ -16,7 +16,7 @@ const PASSPHRASE_TRIES = 3;
 
 /** The user's private keys. Each is read once, and its passphrase is asked for once. */
 export class Keyring {
-  private readonly files = new FileCache(load);
+  private files = new FileCache(load);
   private readonly unlocked = new Map<string, Promise<ParsedKey | undefined>>();
 
   constructor(private readonly person: Person) {}
@@ -28,6 +28,11 @@ export class Keyring {
   unlock(path: string): Promise<ParsedKey | undefined> {
     if (!this.unlocked.has(path)) this.unlocked.set(path, this.askFor(path));
     return this.unlocked.get(path)!;
+  }
+
+  forget(): void {
+    this.files = new FileCache(load);
+    this.unlocked.clear();
   }
 
   private async askFor(path: string): Promise<ParsedKey | undefined> {

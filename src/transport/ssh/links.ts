@@ -1,5 +1,6 @@
 import pLimit from 'p-limit';
 import { UnreachableError } from '../../errors/error';
+import { KeyedLock } from '../keyed-lock';
 import type { Ask, Channel, SshLink, StartOptions } from '../link';
 import { BuiltInSsh } from './builtin';
 import { ConfigFiles } from './config';
@@ -9,14 +10,14 @@ import { Keyring } from './keyring';
 import { KnownHosts } from './known-hosts';
 import { logIn } from './login';
 import { OpenSsh, OpenSshContext } from './openssh';
-import { machineOf, Pacing, serverOf } from './pacing';
+import { LOGINS_AT_ONCE, machineOf, serverOf } from './pacing';
 import { resolveSettings, type SshSettings } from './settings';
 
 /** The SSH links of one run, and what they share: keys, known hosts, jump hosts and the pace of logins. */
 export class SshLinks {
   private readonly person: Person;
   private readonly configFiles = new ConfigFiles();
-  private readonly pacing = new Pacing();
+  private readonly pacing = new KeyedLock(LOGINS_AT_ONCE);
   private readonly jumpHosts = new Map<string, BuiltInSsh>();
   private readonly hostKeys: HostKeys;
   private readonly keyring: Keyring;
@@ -43,7 +44,7 @@ export class SshLinks {
     const server = settings ? serverOf(firstHop(settings)) : machine;
     const openSsh = new OpenSsh(destination, this.openSshContext, {
       hostname: settings?.hostname ?? address,
-      inTurn: (start) => this.pacing.inTurn(server, start),
+      inTurn: (start) => this.pacing.hold(server, start),
     });
     const chosen = connection === 'openssh' || (executable !== undefined && executable !== 'ssh');
     const builtIn = settings && !obstacle && !chosen ? this.builtIn(settings, password) : undefined;
@@ -52,6 +53,8 @@ export class SshLinks {
 
   close(): void {
     for (const jumpHost of [...this.jumpHosts.values()].reverse()) jumpHost.close();
+    this.jumpHosts.clear();
+    this.keyring.forget();
     this.openSshContext.close();
   }
 
@@ -66,7 +69,7 @@ export class SshLinks {
           resolve(connection);
           await connection.admitted;
         };
-        this.pacing.inTurn(serverOf(settings), takeTurn).catch(reject);
+        this.pacing.hold(serverOf(settings), takeTurn).catch(reject);
       });
     });
   }

@@ -44,6 +44,8 @@ export class OpenSshContext {
 
   close(): void {
     this.askpass?.close();
+    this.askpass = undefined;
+    this.answers.clear();
     if (this.folder !== undefined) rmSync(this.folder, { recursive: true, force: true });
   }
 

@@ -1,7 +1,7 @@
 import { execFileSync, spawn } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
-import { mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
@@ -153,16 +153,67 @@ describe.skipIf(!needs('sshd', 'ssh', 'python3'))('nothing is lost', () => {
       expect(readFileSync(`${dir}/file`, 'utf8')).toBe('other');
     });
 
-    it.skipIf(!needs('flock'))('waits for the lock, and checks the file only once it has it', async () => {
-      const dir = project({ file: 'old' });
-      const holder = spawn('flock', [dir, 'sh', '-c', 'echo held; read line; echo changed >file'], { cwd: dir });
-      await once(holder.stdout, 'data');
+    it('waits for the lock, and checks the file only once it has it', async () => {
+      const mark = `.tsible-lock-${process.pid}-test`;
+      const dir = project({ file: 'old', [mark]: '' });
       const change = write(`${dir}/file`, 'new', { expect: { checksum: sha1('old') } });
       const failure = failureOf(testPool().host(target()).apply([change]));
       await eventually(() => expect(sh('sleep 0.2; cat .tsible-*/file', dir)).toBe('new'));
-      holder.stdin.end();
+      sh(`echo changed >file; rm ${mark}`, dir);
       expect((await failure).code).toBe('ESTALE');
     });
+
+    it.skipIf(!needs('root', 'setfattr'))('keeps a change of metadata that is made while it validates', async () => {
+      const dir = project({ file: 'old' });
+      sh('setfattr -n user.dropped -v 1 file', dir);
+      const meddle = `cd ${dir}; chmod 600 file; chown 12:34 file; setfattr -x user.dropped file; setfattr -n user.added -v 2 file`;
+      const validate = { argv: ['sh', '-ec', meddle, '%s'] };
+      const change = write(`${dir}/file`, 'new', { expect: { checksum: sha1('old') }, validate });
+      expect(await testPool().host(target()).apply([change])).toMatchObject([{ mode: 0o600, uid: 12, gid: 34 }]);
+      expect(sh('cat file; getfattr -d file | grep user', dir)).toBe('newuser.added="2"\n');
+    });
+
+    it('waits until the holder of a lease lets go', async () => {
+      const dir = project({ file: 'old' });
+      const lease = `import fcntl, signal, sys, time
+signal.signal(signal.SIGIO, lambda *_: (time.sleep(0.2), sys.exit()))
+fcntl.fcntl(file := open("file", "r+"), fcntl.F_SETLEASE, fcntl.F_WRLCK)
+print(flush=True)
+time.sleep(60)`;
+      const holder = spawn('python3', ['-c', lease], { cwd: dir });
+      onTestFinished(() => void holder.kill());
+      await once(holder.stdout, 'data');
+      expect(await textOf(testPool().host(target()), `${dir}/file`)).toBe('old');
+    });
+
+    it.each(['cut', 'goSilent'] as const)('lets a command that prints a lot finish after %s', async (fault) => {
+      const [dir, relay] = [project(), await testRelay(sshd)];
+      const script = 'touch begun; until [ -e go ]; do sleep 0.05; done; seq 1500000; seq 100000 >&2; touch done';
+      const host = testPool().host({ ...relay.target, helper });
+      const failure = failureOf(host.run({ argv: ['sh', '-ec', script], cwd: dir }));
+      await eventually(() => expect(readdirSync(dir)).toEqual(['begun']));
+      relay[fault]();
+      writeFileSync(`${dir}/go`, '');
+      await eventually(() => expect(readdirSync(dir)).toContain('done'));
+      relay.cut();
+      expect(await failure).toBeInstanceOf(UnreachableError);
+    });
+
+    it.each(['ssh', 'openssh'] as const)(
+      'logs in again to read, but not to act, once forgotten over %s',
+      async (connection) => {
+        const [dir, relay] = [project({ file: 'old' }), await testRelay(sshd)];
+        const host = testPool().host({ ...relay.target, helper, connection });
+        await host.inspect(dir);
+        relay.forget();
+        expect(await textOf(host, `${dir}/file`)).toBe('old');
+        relay.forget();
+        expect(String(await buffer(await host.read(`${dir}/file`)))).toBe('old');
+        relay.forget();
+        expect(await failureOf(host.run({ argv: ['touch', 'ran'], cwd: dir }))).toBeInstanceOf(UnreachableError);
+        expect([relay.counts.connections, readdirSync(dir)]).toEqual([3, ['file']]);
+      },
+    );
 
     it.skipIf(!needs('setfacl', 'setfattr'))('keeps ACLs and extended attributes, and gains none', async () => {
       const dir = project({ rich: 'old', plain: 'old' });
@@ -217,6 +268,26 @@ describe.skipIf(!needs('sshd', 'ssh', 'python3'))('nothing is lost', () => {
     await expectNoLostUpdates(Array.from({ length: 20 }, (_, index) => testPool().host(writer(index))));
   });
 
+  it('lets ten hosts remove one folder at once', async () => {
+    const bin = project();
+    installBusyBox(bin);
+    const busyBox = (await testSshd([`SetEnv PATH=${bin}`])).target;
+    const kinds: Target[] = [
+      LOCAL,
+      { ...LOCAL, helper: false },
+      { ...busyBox, helper: false },
+      { ...sshd.target, connection: 'sftp' },
+    ];
+    for (const kind of kinds) {
+      const dir = project();
+      sh('for d in $(seq 10); do mkdir -p tree/$d; (cd tree/$d; touch $(seq 30)); done', dir);
+      const hosts = Array.from({ length: kind.connection === 'local' ? 10 : 3 }, () => testPool().host(kind));
+      await Promise.all(hosts.map((host) => host.identity()));
+      await Promise.all(hosts.map((host) => host.apply([{ kind: 'remove', path: `${dir}/tree` }])));
+      expect(readdirSync(dir)).toEqual([]);
+    }
+  });
+
   describe.skipIf(!needs('busybox'))('on a host without flock', () => {
     async function hostWithoutFlock() {
       const bin = project();
@@ -236,7 +307,7 @@ describe.skipIf(!needs('sshd', 'ssh', 'python3'))('nothing is lost', () => {
       async ({ helper }) => {
         const [dir, target] = [project({ file: 'old' }), await hostWithoutFlock()];
         const owner = spawn('sleep', ['60']);
-        mkdirSync(`${dir}/.tsible-lock/${owner.pid}`, { recursive: true });
+        writeFileSync(`${dir}/.tsible-lock-${owner.pid}-test`, '');
         const written = testPool()
           .host({ ...target, helper })
           .apply([write(`${dir}/file`, 'new')]);

@@ -5,6 +5,7 @@ import { checksumOf } from '../../../host/checksums';
 import { errnoText } from '../../../host/errno';
 import { type Change, type FileInfo, HostError, type Inspection, ValidationError } from '../../../host/host';
 import { bytesToText } from '../../../python/surrogates';
+import { KeyedLock } from '../../../transport/keyed-lock';
 import type { NotedEdit } from '../../context';
 import { type ModuleContext, ModuleFailure } from '../../module';
 import {
@@ -61,24 +62,15 @@ export interface Edited<Decided extends Decision> {
   readonly info?: FileInfo;
 }
 
-/** The last retry in line for each file, so that many hosts that share one take turns instead of racing again. */
-const retries = new Map<string, Promise<unknown>>();
+/** Many hosts that share one file take turns at it, instead of racing again. */
+const retries = new KeyedLock();
 
 export async function editFile<Decided extends Decision>(
   context: ModuleContext,
   edit: FileEdit<Decided>,
 ): Promise<Edited<Decided>> {
   const first = await attemptEdit(context, edit);
-  if (first) return first;
-  const key = `${context.host.machine}\0${edit.path}`;
-  const retry = (): Promise<Edited<Decided>> => retryEdit(context, edit);
-  const turn = (retries.get(key) ?? Promise.resolve()).then(retry, retry);
-  retries.set(key, turn);
-  try {
-    return await turn;
-  } finally {
-    if (retries.get(key) === turn) retries.delete(key);
-  }
+  return first ?? retries.hold(`${context.host.machine}\0${edit.path}`, () => retryEdit(context, edit));
 }
 
 async function retryEdit<Decided extends Decision>(
