@@ -43,6 +43,27 @@ export class Tainted extends PyObject {
   }
 }
 
+/** Text from `to_json`, `string` and their kin. It is never read as a list or dict, though it may look like one. */
+export class KeptText extends PyObject {
+  readonly typeName = 'NativeJinjaText';
+
+  constructor(readonly text: string) {
+    super();
+  }
+
+  repr(): string {
+    return JSON.stringify(this.text);
+  }
+
+  override str(): string {
+    return this.text;
+  }
+
+  override toData(): string {
+    return this.text;
+  }
+}
+
 /** An inline `!vault` value, decrypted only when used. */
 export class VaultText extends PyObject {
   readonly typeName = 'AnsibleVaultEncryptedUnicode';
@@ -64,7 +85,7 @@ export class VaultText extends PyObject {
 }
 
 export function hasDelimiters(text: string): boolean {
-  return /\{[{%#]/.test(text);
+  return /\{[{%#]/.test(text) || text.startsWith('#jinja2:');
 }
 
 /** Marks text as written by the user. Text with no delimiter needs no mark. */
@@ -82,7 +103,8 @@ export function writtenText(value: Value | undefined): string | undefined {
 export function asWritten(value: Value): Value {
   if (Array.isArray(value)) return value.map(asWritten);
   if (isDict(value)) return new Map([...value].map(([key, item]) => [key, asWritten(item)]));
-  return value instanceof UserText || value instanceof VaultText ? value.toData() : value;
+  const isMark = value instanceof UserText || value instanceof VaultText || value instanceof KeptText;
+  return isMark ? value.toData() : value;
 }
 
 /** For JSON that may be read back as variables, where braces that the user did not write must not become a template. */
@@ -92,6 +114,11 @@ export function withUnsafeMarks(value: Value): Value {
   return typeof value === 'string' && hasDelimiters(value) ? new Map([['__ansible_unsafe', value]]) : value;
 }
 
+/** A value that was rendered and then stored, as it was rendered. */
 export function untainted(value: Value): Value {
-  return value instanceof Tainted ? value.value : value;
+  if (value instanceof Tainted) return untainted(value.value);
+  if (value instanceof KeptText) return value.text;
+  if (value instanceof VaultText) return value.decrypt();
+  if (Array.isArray(value)) return value.map(untainted);
+  return isDict(value) ? new Map([...value].map(([key, item]) => [key, untainted(item)])) : value;
 }

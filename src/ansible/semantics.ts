@@ -17,8 +17,18 @@ export interface Semantics {
   readonly omitsEverywhere: boolean;
   /** A condition must give true or false, and is never put together from templates. */
   readonly strictConditions: boolean;
+  /** Braces that a template's author wrote in a string are rendered when a fact or a loop item hands them on. */
+  readonly rendersResultsAgain: boolean;
   /** A variable named `ansible_managed` wins over the setting. */
   readonly managedIsVariable: boolean;
+  /** `type_debug` calls all text `str`, wherever it came from. */
+  readonly plainTypeNames: boolean;
+  /** `with_items` and its kin take a dict as one term, and text as a list of characters where they want a list. */
+  readonly loopTermsAsGiven: boolean;
+  /** `debug: var=` takes only a written expression, and shows what is undefined in place. */
+  readonly debugShowsErrors: boolean;
+  /** `bool` gives false for null, `from_yaml_all` an empty list, and an option of text an empty text. */
+  readonly nullIsEmpty: boolean;
 }
 
 const REVISIONS: Record<AnsibleVersion, number> = { '2.16': 5, '2.17': 14, '2.18': 14, '2.19': 7, '2.20': 3 };
@@ -34,7 +44,12 @@ function describe(version: AnsibleVersion): Semantics {
     undefinedPassesThrough: since('2.19'),
     omitsEverywhere: since('2.19'),
     strictConditions: since('2.19'),
+    rendersResultsAgain: !since('2.19'),
     managedIsVariable: since('2.19'),
+    plainTypeNames: since('2.19'),
+    loopTermsAsGiven: since('2.19'),
+    debugShowsErrors: since('2.19'),
+    nullIsEmpty: since('2.19'),
   };
 }
 

@@ -1,4 +1,5 @@
 // Checks a task's arguments against a module's option table.
+import { DEFAULT_SEMANTICS } from '../ansible/semantics';
 import type { ErrorCode } from '../errors/codes';
 import { didYouMean } from '../errors/suggest';
 import { parseBoolean } from '../ansible/booleans';
@@ -35,11 +36,15 @@ export function optionNames(options: OptionTable): ReadonlyMap<string, string> {
   return names;
 }
 
-export function checkArguments(module: ModuleDeclaration, written: Dict): Args<OptionTable> {
+export function checkArguments(
+  module: ModuleDeclaration,
+  written: Dict,
+  { nullIsEmpty } = DEFAULT_SEMANTICS,
+): Args<OptionTable> {
   const given = resolveAliases(module, written);
   checkExclusions(module, written);
   checkCombinations(module, given);
-  if (module.refusesNullForDefault) checkNulls(module, written, given);
+  if (module.refusesNullForDefault) checkNulls(module, written, given, nullIsEmpty);
   const args: Record<string, Value | undefined> = {};
   for (const [name, option] of Object.entries(module.options)) {
     const value = given.get(name) ?? (option.default === undefined ? undefined : fromJs(option.default));
@@ -66,12 +71,16 @@ function resolveAliases(module: ModuleDeclaration, written: Dict): Map<string, V
 }
 
 /** An empty variable must not quietly mean the default, which may be to delete what matches. */
-function checkNulls(module: ModuleDeclaration, written: Dict, given: ReadonlyMap<string, Value>): void {
+function checkNulls(module: ModuleDeclaration, written: Dict, given: Map<string, Value>, nullIsEmpty: boolean): void {
   for (const [key, value] of written) {
     const name = optionNames(module.options).get(pyStr(key));
     if (value !== null || name === undefined || given.has(name)) continue;
     const option = module.options[name]!;
     if (option.default === undefined) continue;
+    if (nullIsEmpty && option.type === 'str') {
+      given.set(name, '');
+      continue;
+    }
     throw new ModuleFailure(
       `argument '${name}' is of type <class 'NoneType'> and we were unable to convert to ${option.type}`,
       {},

@@ -30,7 +30,7 @@ export async function attemptModule(
   try {
     const warn = (message: string): void => context.warn(message);
     const known = module.toleratesUnknownOptions ? withoutUnknownOptions(module, written, warn) : written;
-    const args = checkArguments(module, known);
+    const args = checkArguments(module, known, context.templar.semantics);
     secrets = secretValues(module, args);
     if (context.checkMode !== 'off' && module.supportsCheckMode === false) {
       const msg = `remote module (${module.name}) does not support check mode`;

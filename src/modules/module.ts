@@ -88,6 +88,8 @@ export interface ModuleDeclaration<Table extends OptionTable = OptionTable> {
   readonly refusesNullForDefault?: true;
   /** Options that reach `run` as the user wrote them, not rendered. */
   readonly unrendered?: readonly string[];
+  /** Its arguments become variables, so text in them keeps its marks. */
+  readonly storesArguments?: boolean;
   readonly mutuallyExclusive?: readonly (readonly string[])[];
   readonly requiredOneOf?: readonly (readonly string[])[];
   readonly requiredTogether?: readonly (readonly string[])[];

@@ -8,6 +8,7 @@ import type { LoadingPosition, LoadingTools } from '../playbook/loading';
 import type { TagChoice } from '../playbook/tags';
 import type { Dict, Value } from '../python/values';
 import { isFile, readBytes } from '../sources/files';
+import { TemplateCache } from '../templating/sources';
 import type { ForeseenFiles, TemplateSurroundings } from '../templating/templar';
 import type { Keyring } from '../vault/keyring';
 import { templarFor } from '../variables/precedence';
@@ -37,6 +38,7 @@ export class Project implements LoadingTools, VariableSources {
   readonly loader: DataLoader;
   readonly library: ProjectLibrary;
   readonly extraVars: readonly Dict[];
+  private readonly templates = new TemplateCache();
   readonly variables = new VariableStore(this);
   inventory: Inventory;
   private readonly warned = new Set<string>();
@@ -111,6 +113,7 @@ export class Project implements LoadingTools, VariableSources {
     return {
       searchPath,
       foreseen,
+      cache: this.templates,
       semantics: this.config.semantics,
       readFile: (path) => {
         const remembered = foreseen?.contentOf(path);

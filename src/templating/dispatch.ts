@@ -11,7 +11,7 @@ import type { Plugin, PluginHost, PluginKind } from './plugin';
 import { builtinNames, findBuiltin } from './registry';
 import { TemplateError, UndefinedError } from './templar';
 
-type Runnable = Pick<Plugin, 'run' | 'takesUndefined'>;
+export type Runnable = Pick<Plugin, 'run' | 'takesUndefined' | 'undefinedUse' | 'inLoop'>;
 
 export function findPlugin(kind: PluginKind, name: string, host: PluginHost): Runnable | undefined {
   const builtin = findBuiltin(kind, name);
@@ -51,7 +51,7 @@ export function callLookup([name, ...terms]: Value[], given: Keywords, wantsList
   const asList = wantsList || isTruthy(given.get('wantlist') ?? false);
   const onError = given.get('errors') ?? 'strict';
   for (const own of ['wantlist', 'errors', 'allow_unsafe']) keywords.delete(own);
-  if (!found.takesUndefined) checkDefinedThroughout(terms);
+  if (!found.takesUndefined && !host.semantics.lazyContainers) checkDefinedThroughout(terms);
   let results: Value[];
   try {
     results = runLookup(found, terms.map(unrolled), keywords, host);
@@ -72,11 +72,10 @@ export function runLookup(found: Runnable, terms: Value[], keywords: Keywords, h
   return Array.isArray(results) ? results : [results];
 }
 
-/** The terms of `with_NAME`. To the lookups that want a list, a dict stands for its keys. */
-export function loopTerms(lookup: string, rendered: Value): Value[] {
+/** The terms of `with_NAME`. */
+export function loopTerms(name: string, { inLoop }: Runnable, rendered: Value, host: PluginHost): Value[] {
   if (Array.isArray(rendered)) return rendered;
-  if (lookup === 'list' && isMapping(rendered)) throw new TemplateError('with_list expects a list');
-  return isMapping(rendered) && /(?:^|\.)(?:items|indexed_items|flattened)$/.test(lookup)
-    ? [...rendered.keys()]
-    : [rendered];
+  if (!isMapping(rendered) || !inLoop?.dict || host.semantics.loopTermsAsGiven) return [rendered];
+  if (inLoop.dict === 'refused') throw new TemplateError(`with_${name} expects a list`);
+  return [...rendered.keys()];
 }

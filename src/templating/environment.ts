@@ -1,35 +1,59 @@
 // Ansible's layer as one running template sees it.
 import { PyFunction } from '../python/functions';
-import { UserText } from '../ansible/marked';
+import { KeptText, UserText } from '../ansible/marked';
+import { DictView } from '../python/protocols';
 import type { Keywords, Value } from '../python/values';
 import { callLookup } from './dispatch';
 import { globalValue } from './globals';
+import { call } from './language/access';
 import { newScope, runTemplate } from './language/composition';
 import { LOOKUP_FUNCTIONS } from './language/expressions';
-import { type Conversion, converted, Output } from './language/results';
-import type { Environment, Template } from './language/scope';
+import { Macro } from './language/macros';
+import { type Conversion, converted } from './language/results';
+import { type Environment, type LiteralPosition, newOutput, type Template } from './language/scope';
+import type { Syntax } from './language/syntax';
 import { Undefined } from './language/undefined';
 import { privateCopy } from './mappings';
 import type { PluginHost } from './plugin';
-import { adjustedSyntax, type CompiledSource, compileSource, withFinalNewlines } from './sources';
+import { adjustedSyntax, type CompiledSource, type SourceFile, withFinalNewlines } from './sources';
 import { UndefinedError } from './templar';
 import { findIncluded } from './template-files';
 
 export interface EnvironmentHost extends PluginHost {
   noteTaint(): void;
-  isKeptAsText(text: string): boolean;
+  /** Makes the environment the one whose variables `originOf` searches, and gives the one that was. */
+  setRunning(names: Names | undefined): Names | undefined;
+  compile(source: string, syntax: Syntax, file?: SourceFile): CompiledSource;
+  /** Renders for use inside a template. */
+  renderInside(value: Value): Value;
+  /** Makes a call. From 2.19 on, an undefined argument or item makes its result undefined. */
+  guarded(takesUndefined: boolean, args: readonly Value[], keywords: Keywords, call: () => Value): Value;
 }
+
+/** The variables that a running template has read. */
+export type Names = ReadonlyMap<string, unknown>;
 
 export interface RenderOptions {
   readonly conversion: Conversion;
   /** The template's own file, beside which it may include others. */
   readonly path?: string;
   readonly ownFolderFirst?: boolean;
+  /** Every string literal may be a template, as in a condition from 2.19 on. */
+  readonly rendersLiterals?: boolean;
 }
 
 export function renderCompiled(compiled: CompiledSource, host: EnvironmentHost, options: RenderOptions): Value {
-  const result = run(compiled.template, new RenderEnvironment(compiled, host, options));
-  return typeof result === 'string' ? withFinalNewlines(result, compiled) : result;
+  const environment = new RenderEnvironment(compiled, host, options);
+  const outer = host.setRunning(environment.read);
+  let result: Value;
+  try {
+    result = run(compiled.template, environment);
+  } finally {
+    host.setRunning(outer);
+  }
+  if (typeof result !== 'string' || compiled.finalNewlines === 0) return result;
+  const text = withFinalNewlines(result, compiled);
+  return environment.isKeptAsText(result) ? host.keepAsText(text) : text;
 }
 
 function run(template: Template, environment: Environment): Value {
@@ -40,15 +64,15 @@ function run(template: Template, environment: Environment): Value {
       ? value
       : converted(value, environment.conversion);
   }
-  const out = new Output();
+  const out = newOutput(scope);
   runTemplate(template, scope, out);
-  return out.result(environment.conversion);
+  return out.result();
 }
 
 class RenderEnvironment implements Environment {
   readonly conversion: Conversion;
   /** Within one template a variable is read once, even if it holds a lookup. */
-  private readonly read = new Map<string, Value | undefined>();
+  readonly read = new Map<string, Value | undefined>();
 
   constructor(
     private readonly compiled: CompiledSource,
@@ -66,7 +90,7 @@ class RenderEnvironment implements Environment {
   /** A variable that needs a missing one is itself undefined. */
   private readVariable(name: string): Value | undefined {
     try {
-      const value = this.host.variable(name);
+      const value = this.host.read(name);
       return value === undefined ? undefined : this.own(value);
     } catch (error) {
       if (error instanceof UndefinedError) return new Undefined(() => error);
@@ -96,22 +120,40 @@ class RenderEnvironment implements Environment {
   }
 
   isKeptAsText(text: string): boolean {
-    return this.host.isKeptAsText(text);
+    return this.host.markOf(text) instanceof KeptText;
   }
 
-  renderTerm(source: string): Value {
+  call(callee: Value, args: Value[], keywords: Keywords): Value {
+    if (!this.host.semantics.undefinedPassesThrough) return call(callee, args, keywords);
+    return this.host.guarded(callee instanceof Macro, args, keywords, () => unviewed(call(callee, args, keywords)));
+  }
+
+  bracedLiteral(text: string, position: LiteralPosition): Value {
+    if (!this.isTemplateAt(position)) return text;
     try {
-      return this.own(this.host.render(new UserText(source)));
+      return this.own(this.host.renderInside(new UserText(text)));
     } catch (error) {
       if (error instanceof UndefinedError) return new Undefined(() => error);
       throw error;
     }
   }
 
+  private isTemplateAt(position: LiteralPosition): boolean {
+    const { semantics, surroundings } = this.host;
+    if (semantics.rendersResultsAgain) return position !== 'elsewhere';
+    if (surroundings.setting?.('ALLOW_EMBEDDED_TEMPLATES') === false) return false;
+    return position === 'term' || this.options.rendersLiterals === true;
+  }
+
   findTemplate(names: string[]): Template | undefined {
     const file = findIncluded(names, this.host.surroundings, this.options);
     if (!file) return undefined;
     const syntax = adjustedSyntax(this.compiled.syntax, { literalBackslashes: false });
-    return compileSource(file.source, syntax, { path: file.path, secret: file.secret, included: true }).template;
+    return this.host.compile(file.source, syntax, { path: file.path, secret: file.secret, included: true }).template;
   }
+}
+
+/** From 2.19 on, a dict's `keys()`, `values()` and `items()` are lists. */
+function unviewed(value: Value): Value {
+  return value instanceof DictView ? value.toData() : value;
 }

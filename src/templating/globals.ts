@@ -5,6 +5,7 @@ import { needInt, optionalText, pyFunction, PyFunction } from '../python/functio
 import { PyRange, updateDict } from '../python/protocols';
 import { pyStr } from '../python/repr';
 import type { Dict, Keywords, Value } from '../python/values';
+import { OMITTED } from './language/finished';
 import { Attributes, Namespace } from './language/objects';
 import { Undefined } from './language/undefined';
 import type { PluginHost } from './plugin';
@@ -14,7 +15,7 @@ import { OMIT, TemplateError } from './templar';
 export function globalValue(name: string, host: PluginHost): Value | undefined {
   switch (name) {
     case 'omit':
-      return OMIT;
+      return host.semantics.omitsEverywhere ? OMITTED : OMIT;
     case 'range':
       return pyFunction(name, ['first', 'second?', 'step?'], ({ first, second, step = 1 }) => {
         const [start, stop] = second === undefined ? [0, first] : [first, second];

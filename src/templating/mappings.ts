@@ -1,5 +1,7 @@
+import { subscript } from '../python/protocols';
 import { pyRepr } from '../python/repr';
 import { type Dict, isDict, LazyMapping, type Value } from '../python/values';
+import { isLazy, lazyCopy } from './lazy-containers';
 
 /** A lazy mapping made of functions. */
 export class ComputedMapping extends LazyMapping {
@@ -27,6 +29,7 @@ export class ComputedMapping extends LazyMapping {
 
 /** A copy that a template may change without touching the variable that it came from. */
 export function privateCopy(value: Value): Value {
+  if (isLazy(value)) return lazyCopy(value, (key) => once(() => privateCopy(subscript(value, key)!)));
   if (Array.isArray(value)) return value.map(privateCopy);
   if (isDict(value)) return new Map(Array.from(value, ([key, item]) => [key, privateCopy(item)]));
   if (!(value instanceof LazyMapping)) return value;
@@ -39,4 +42,9 @@ export function privateCopy(value: Value): Value {
     },
     (key) => value.has(key),
   );
+}
+
+function once(work: () => Value): () => Value {
+  let value: Value | undefined;
+  return () => (value === undefined ? (value = work()) : value);
 }

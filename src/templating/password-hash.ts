@@ -47,9 +47,10 @@ export function randomSalt(scheme: string, size = schemeNamed(scheme).saltSize):
 }
 
 /** A hash of many rounds is slow by design, and every host of a play tends to ask for the same one. */
-const computed = new Map<string, string>();
+const computedInRun = new WeakMap<object, Map<string, string>>();
 
-export function hashPassword(password: string, schemeName: string, settings: HashSettings): string {
+/** What is remembered lasts only as long as `run` does. */
+export function hashPassword(password: string, schemeName: string, settings: HashSettings, run: object = {}): string {
   const scheme = schemeNamed(schemeName);
   const salt = settings.salt || randomSalt(schemeName, settings.saltSize);
   if (!/^[./\dA-Za-z]*$/.test(salt))
@@ -57,6 +58,8 @@ export function hashPassword(password: string, schemeName: string, settings: Has
   if (salt.length > scheme.saltSize)
     throw new TemplateError(`salt too large (${schemeName} takes at most ${scheme.saltSize} characters)`);
   const key = JSON.stringify([password, schemeName, salt, settings]);
+  const computed = computedInRun.get(run) ?? new Map<string, string>();
+  computedInRun.set(run, computed);
   if (!computed.has(key)) computed.set(key, scheme.hash(password, salt, settings));
   return computed.get(key)!;
 }

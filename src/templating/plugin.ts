@@ -4,6 +4,7 @@ import { bindArguments, type Bound, type Parameters } from '../python/functions'
 import type { Keywords, Value } from '../python/values';
 import { steadyAnswer } from './slow-lookups';
 import type { FileTemplateOptions, Templar } from './templar';
+import type { TextOrigin } from './text-origin';
 
 export type PluginKind = 'filter' | 'test' | 'lookup';
 
@@ -15,11 +16,22 @@ export interface PluginHost extends Templar {
   noteChance(): void;
   /** Stops text from being read as a list or dict when it is the whole of a value. */
   keepAsText(text: string): string;
-  /** Whether this text was decrypted from an inline vault. */
-  cameFromVault(text: string): boolean;
+  /** What the running template knows of this text, such as that it was decrypted from an inline vault. */
+  markOf(text: string): Value | undefined;
+  /** Where the running template got this text, if it did not make it. */
+  originOf(text: string): TextOrigin | undefined;
+  /** A variable as a template sees it, which from 2.19 on may be lazy or undefined. */
+  read(name: string): Value | undefined;
   /** Like `renderFile`, but text that spells a list or dict becomes one. */
   renderFileAsData(path: string, options: FileTemplateOptions): Value;
   over(variables: Templar['variables']): PluginHost;
+}
+
+export interface LoopNeeds {
+  /** It is given the task's module as the option `action`. */
+  readonly action?: boolean;
+  /** Up to 2.18, a dict in place of the list of terms stands for its keys, or is an error. */
+  readonly dict?: 'keys' | 'refused';
 }
 
 export interface Plugin {
@@ -30,6 +42,13 @@ export interface Plugin {
   readonly parameters: Parameters;
   /** Whether an undefined input reaches `run`. Otherwise it is an error. */
   readonly takesUndefined?: boolean;
+  /**
+   * From 2.19 on, a plugin is not run on undefined values, unless it `inspects` them as `default` does, or `passes` on
+   * those among its arguments and items as `ternary` and `map` do.
+   */
+  readonly undefinedUse?: 'inspects' | 'passes';
+  /** What a lookup needs when it is the `with_NAME` of a task. */
+  readonly inLoop?: LoopNeeds;
   /** A lookup's input is the list of its terms. */
   run(input: Value, args: Value[], keywords: Keywords, host: PluginHost): Value;
 }
@@ -74,6 +93,18 @@ export function lookup<const P extends Parameters>(
 
 export function takingUndefined(declared: Plugin): Plugin {
   return { ...declared, takesUndefined: true };
+}
+
+export function inspectingUndefined(declared: Plugin): Plugin {
+  return { ...declared, takesUndefined: true, undefinedUse: 'inspects' };
+}
+
+export function passingUndefined(declared: Plugin): Plugin {
+  return { ...declared, undefinedUse: 'passes' };
+}
+
+export function inLoop(needs: LoopNeeds, declared: Plugin): Plugin {
+  return { ...declared, inLoop: needs };
 }
 
 export function inCollection(collection: string, plugins: Plugin[]): Plugin[] {

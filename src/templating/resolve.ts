@@ -17,6 +17,15 @@ export function resolveMarks(value: Value, resolve: (object: PyObject) => Value)
   return result;
 }
 
+/** Whether there is any object in a list or dict, at any depth. */
+export function holdsMarks(value: Value): boolean {
+  if (value instanceof PyObject) return true;
+  if ((!isDict(value) && !Array.isArray(value)) || markFree.has(value)) return false;
+  for (const item of value.values()) if (typeof item === 'object' && holdsMarks(item)) return true;
+  if ((isDict(value) ? value.size : value.length) >= WORTH_REMEMBERING) markFree.add(value);
+  return false;
+}
+
 function resolveDict(dict: Map<Value, Value>, resolve: (object: PyObject) => Value): Value {
   let copy: Map<Value, Value> | undefined;
   for (const [key, item] of dict) {

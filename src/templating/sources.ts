@@ -31,7 +31,6 @@ const HEADER_SETTINGS = new Map<string, keyof Syntax>([
 const MOST_CACHED = 20_000;
 
 const syntaxes = new Map<string, Syntax>();
-const caches = new Map<Syntax, Map<string, CompiledSource>>();
 
 /** One object for each set of settings, so that compiled templates can be found by it. */
 export function adjustedSyntax(base: Syntax, changes: Partial<Syntax>): Syntax {
@@ -58,13 +57,18 @@ export interface SourceFile {
   readonly included?: boolean;
 }
 
-export function compileSource(source: string, syntax: Syntax, file?: SourceFile): CompiledSource {
-  let cache = caches.get(syntax);
-  if (!cache || cache.size >= MOST_CACHED) caches.set(syntax, (cache = new Map<string, CompiledSource>()));
-  const key = file ? `\0${JSON.stringify(file)}${source}` : source;
-  let compiled = cache.get(key);
-  if (!compiled) cache.set(key, (compiled = compile(source, syntax, file)));
-  return compiled;
+/** Compiled templates. A run has its own, since a template's text may be a secret. */
+export class TemplateCache {
+  private readonly bySyntax = new Map<Syntax, Map<string, CompiledSource>>();
+
+  compile(source: string, syntax: Syntax, file?: SourceFile): CompiledSource {
+    let known = this.bySyntax.get(syntax);
+    if (!known || known.size >= MOST_CACHED) this.bySyntax.set(syntax, (known = new Map<string, CompiledSource>()));
+    const key = file ? `\0${JSON.stringify(file)}${source}` : source;
+    let compiled = known.get(key);
+    if (!compiled) known.set(key, (compiled = compile(source, syntax, file)));
+    return compiled;
+  }
 }
 
 function compile(source: string, base: Syntax, file?: SourceFile): CompiledSource {

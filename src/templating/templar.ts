@@ -3,7 +3,7 @@ import type { ErrorCode } from '../errors/codes';
 import { type Place, TsibleError } from '../errors/error';
 import type { Dict, Value } from '../python/values';
 
-/** The variables in view. Values are as stored: they may hold `UserText`, `VaultText` and `Tainted` at any depth. */
+/** The variables in view. Values are as stored: they may hold the marks of ansible/marked.ts at any depth. */
 export interface Variables {
   get(name: string): Value | undefined;
   names(): Iterable<string>;
@@ -29,8 +29,11 @@ export interface TemplateSurroundings {
   readFile(path: string): Buffer | undefined;
   /** Those of 2.16 if absent. */
   readonly semantics?: Semantics;
+  /** The run's `TemplateCache`. Without one, each templar compiles for itself. */
+  readonly cache?: object;
   readonly foreseen?: ForeseenFiles;
-  warn(message: string): void;
+  /** A render may be repeated, so this says each thing once. */
+  warn(message: string, place?: Place): void;
   /** Called before a lookup, or a filter or test whose answer may vary. A loop that renders its items ahead of their turn stops here. */
   beforeLookup?(): void;
   /** For the `inventory_hostnames` lookup. */
@@ -65,6 +68,8 @@ export interface FileTemplateOptions {
   readonly commentEnd?: string;
   /** What the template includes is looked for beside it before the search path, rather than after. */
   readonly ownFolderFirst?: boolean;
+  /** More variables, which win over all others. */
+  readonly variables?: Dict;
   /** Becomes `template_destpath`. */
   readonly destination?: string;
   /** The name as the task gave it, which becomes `template_path`. */
@@ -82,11 +87,15 @@ export interface Templar {
   render(value: Value): Value;
   /** A variable's rendered value, or `undefined` if there is none of that name. */
   variable(name: string): Value | undefined;
+  /** Like `render`, for a value that becomes a variable. Text in it may be marked, as that of `to_json` is. */
+  renderToStore(value: Value): Value;
+  /** `debug: var=` from 2.19 on: like `evaluate`, with `describe` standing in for each undefined part. */
+  inspect(expression: string, describe: (error: UndefinedError) => Value): Value;
   /** A bare expression, as in `debug: var=`. Host text must never be passed here. */
   evaluate(expression: string, place?: Place): Value;
   /** One condition of `when`, `until` or `assert`, as the user wrote it. */
   condition(written: Value, place?: Place): boolean;
-  /** The items of `with_NAME`, from the terms as the user wrote them. `first_found` searches by the task's `action`. */
+  /** The items of `with_NAME`, ready to store, from the terms as the user wrote them. Some lookups search by the task's `action`. */
   loopItems(lookup: string, terms: Value, place?: Place, action?: string): Value[];
   /** A template file, with `ansible_managed` and the `template_*` variables. `path` is absolute. */
   renderFile(path: string, options?: FileTemplateOptions): string;
@@ -101,6 +110,17 @@ export class TemplateError extends TsibleError {
 /** A template used a variable or attribute that is not defined. */
 export class UndefinedError extends TemplateError {
   protected static override readonly usualCode: ErrorCode = 'undefined-variable';
+}
+
+/** A template asked for a key or attribute that its owner lacks. */
+export class MissingAttributeError extends UndefinedError {
+  constructor(
+    readonly ownerType: string,
+    readonly attribute: string,
+    hint?: string,
+  ) {
+    super(`'${ownerType === 'NoneType' ? 'None' : `${ownerType} object`}' has no attribute '${attribute}'`, { hint });
+  }
 }
 
 /** The value of the `omit` variable. The runner drops arguments that equal it. */

@@ -29,7 +29,7 @@ export function readTemplate(path: string, surroundings: TemplateSurroundings): 
   return bytes && { path, source: bytesToText(bytes), secret: isEncrypted(path) };
 }
 
-function isEncrypted(path: string): boolean {
+export function isEncrypted(path: string): boolean {
   try {
     const start = Buffer.alloc(32);
     const descriptor = openSync(path, 'r');
@@ -59,7 +59,7 @@ export function findIncluded(
   return undefined;
 }
 
-export function withVariables(outer: Variables, added: ReadonlyMap<Value, Value>): Variables {
+function withVariables(outer: Variables, added: ReadonlyMap<Value, Value>): Variables {
   return {
     get: (name) => (added.has(name) ? added.get(name) : outer.get(name)),
     names: () => new Set([...outer.names(), ...[...added.keys()].filter((key) => typeof key === 'string')]),
@@ -84,10 +84,14 @@ export function withTemplateVariables(
     ['template_run_date', () => runDate],
     ['ansible_managed', () => managedText(path, surroundings)],
   ]);
-  return {
+  if (surroundings.semantics?.managedIsVariable && outer.get('ansible_managed') !== undefined) {
+    added.delete('ansible_managed');
+  }
+  const variables: Variables = {
     get: (name) => (added.has(name) ? added.get(name)!() : outer.get(name)),
     names: () => new Set([...outer.names(), ...added.keys()]),
   };
+  return options.variables ? withVariables(variables, options.variables) : variables;
 }
 
 function managedText(path: string, surroundings: TemplateSurroundings): Value {

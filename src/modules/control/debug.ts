@@ -1,9 +1,11 @@
 import { UserText } from '../../ansible/marked';
 import { pyStr, typeName } from '../../python/repr';
 import type { Value } from '../../python/values';
+import { isOneExpression } from '../../templating/conditions';
 import { withSlowLookups } from '../../templating/slow-lookups';
-import { type Templar, UndefinedError } from '../../templating/templar';
-import { ModuleFailure, defineModule } from '../module';
+import { MissingAttributeError, OMIT, type Templar, UndefinedError } from '../../templating/templar';
+import type { RunControl } from '../context';
+import { defineModule, ModuleFailure, type ModuleResult } from '../module';
 
 const VARIABLE_PATH = /^[A-Za-z_]\w*(\.\w+|\[-?\d+\]|\['[\w. -]*'\]|\["[\w. -]*"\])*$/;
 
@@ -20,37 +22,52 @@ export const debug = defineModule({
   mutuallyExclusive: [['msg', 'var']],
   async run(args, { templar, task: { verbosity }, control, signal }) {
     if (args.verbosity > verbosity) return { skipped: true, skipped_reason: 'Verbosity threshold not met.' };
-    if (args.var === undefined) {
-      control.showResult((key) => key === 'msg');
-      return { msg: args.msg === undefined ? 'Hello world!' : args.msg };
-    }
+    if (args.var === undefined) return message(args.msg, control);
+    const { var: written } = args;
+    const own = templar.over(templar.variables);
+    const expression = await withSlowLookups(() => own.render(written), signal);
+    if (expression === OMIT) return message(undefined, control);
+    checkExpression(written, expression, own);
     control.showResult((key) => key !== 'changed');
-    const [name, value] = await inspect(args.var, templar, verbosity, signal);
+    const [name, value] = await withSlowLookups(() => inspect(expression, templar, verbosity), signal);
     return { [name]: value };
   },
 });
 
-async function inspect(
-  written: Value,
-  templar: Templar,
-  verbosity: number,
-  signal?: AbortSignal,
-): Promise<[string, Value]> {
-  const own = templar.over(templar.variables);
-  const expression = await withSlowLookups(() => own.render(written), signal);
+function message(msg: Value | undefined, control: RunControl): ModuleResult {
+  control.showResult((key) => key === 'msg');
+  return { msg: msg === undefined ? 'Hello world!' : msg };
+}
+
+function checkExpression(written: Value, expression: Value, { semantics, tainted }: Templar): void {
+  if (semantics.debugShowsErrors && typeof expression !== 'string') {
+    throw new ModuleFailure(`argument 'var' is of type ${typeName(expression)}, and must be text`, {}, 'Use msg.');
+  }
+  if (semantics.debugShowsErrors && written instanceof UserText && !isOneExpression(written.source)) {
+    throw new ModuleFailure('Encountered untrusted template or expression.', {}, 'Write var without {{ }}.');
+  }
+  if (tainted && typeof expression !== 'object' && !VARIABLE_PATH.test(pyStr(expression))) {
+    const complaint = 'var holds text from a host or a lookup, which is never run as an expression';
+    throw new ModuleFailure(complaint, {}, 'Use msg.');
+  }
+}
+
+function inspect(expression: Value, templar: Templar, verbosity: number): [string, Value] {
   if (typeof expression === 'object' && expression !== null) return [`<class '${typeName(expression)}'>`, expression];
   const text = pyStr(expression);
-  if (own.tainted && !VARIABLE_PATH.test(text)) {
-    throw new ModuleFailure(
-      'var holds text from a host or a lookup, which is never run as an expression',
-      {},
-      'Use msg.',
-    );
+  if (templar.semantics.debugShowsErrors) {
+    let errors = 0;
+    return [text, templar.inspect(text, (error) => `<< error ${++errors} - ${currentWording(error)} >>`)];
   }
   try {
-    return [text, await withSlowLookups(() => templar.render(new UserText(`{{ ${text} }}`)), signal)];
+    return [text, templar.evaluate(text)];
   } catch (error) {
     if (!(error instanceof UndefinedError)) throw error;
     return [text, `VARIABLE IS NOT DEFINED!${verbosity > 0 ? `: ${error.message}` : ''}`];
   }
+}
+
+function currentWording(error: UndefinedError): string {
+  if (!(error instanceof MissingAttributeError)) return error.message;
+  return `object of type '${error.ownerType}' has no attribute '${error.attribute}'`;
 }

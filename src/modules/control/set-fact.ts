@@ -1,3 +1,4 @@
+import { asWritten, KeptText, untainted } from '../../ansible/marked';
 import { pyStr } from '../../python/repr';
 import type { Dict, Value } from '../../python/values';
 import { ModuleFailure, defineModule } from '../module';
@@ -18,13 +19,16 @@ export const setFact = defineModule({
     key_value: { type: 'dict', required: true, summary: 'Every other key is a variable to set' },
   },
   rest: 'key_value',
-  run({ cacheable, key_value: given }, { control }) {
+  storesArguments: true,
+  run({ cacheable, key_value: given }, { control, templar }) {
     if (given.size === 0) {
       throw new ModuleFailure('No key/value pairs provided, at least one is required for this action to succeed');
     }
-    const facts: Dict = new Map([...given].map(([name, value]) => [checkedName(name), readBooleanWord(value)]));
+    const keepsWords = templar.semantics.keepsTypes || templar.surroundings.setting?.('DEFAULT_JINJA2_NATIVE') === true;
+    const facts: Dict = new Map();
+    for (const [name, value] of given) facts.set(checkedName(name), keepsWords ? value : readBooleanWord(value));
     control.setFacts(facts, { cacheable });
-    return { changed: false, ansible_facts: facts };
+    return { changed: false, ansible_facts: asWritten(untainted(facts)) };
   },
 });
 
@@ -37,5 +41,6 @@ export function checkedName(name: Value): string {
 }
 
 function readBooleanWord(value: Value): Value {
-  return typeof value === 'string' && value.length <= 5 ? (BOOLEAN_WORDS.get(value.toLowerCase()) ?? value) : value;
+  const text = value instanceof KeptText ? value.text : value;
+  return typeof text === 'string' && text.length <= 5 ? (BOOLEAN_WORDS.get(text.toLowerCase()) ?? value) : value;
 }

@@ -13,11 +13,14 @@ import { PatternError, type PatternFlags, type Tree } from './tree';
 export { Match, PatternError, type PatternFlags };
 
 const CACHE_SIZE = 2000;
-const cache = new Map<string, Pattern>();
+/** Held weakly, since a pattern may quote a password, which must not outlive its run. */
+let held = new WeakRef(new Map<string, Pattern>());
 
 export function compilePattern(source: string, flags: PatternFlags = {}): Pattern {
   const key =
     [flags.ignoreCase, flags.multiline, flags.dotAll, flags.bytes].map((on) => (on ? 1 : 0)).join('') + source;
+  let cache = held.deref();
+  if (!cache) held = new WeakRef((cache = new Map<string, Pattern>()));
   let pattern = cache.get(key);
   if (!pattern) {
     if (cache.size >= CACHE_SIZE) cache.clear();

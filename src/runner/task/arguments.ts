@@ -41,10 +41,12 @@ function renderLayer(layer: Value, module: ModuleDeclaration, templar: Templar, 
     throw new TsibleError(`the arguments of ${module.name} must be a dictionary, not a ${typeName(rendered)}`);
   }
   const rendered: Dict = new Map();
+  const render = (value: Value): Value =>
+    module.storesArguments ? templar.renderToStore(value) : templar.render(value);
   for (const [key, value] of layer) {
     // Where keys name variables, as in set_fact, they may be templates too.
     const name = module.rest && typeof key === 'string' ? templar.render(userText(key, task.place)) : key;
-    rendered.set(name, module.unrendered?.includes(pyStr(key)) ? value : templar.render(value));
+    rendered.set(name, module.unrendered?.includes(pyStr(key)) ? value : render(value));
   }
   return rendered;
 }

@@ -1,5 +1,5 @@
 // The run's side of what modules such as set_fact and add_host ask for.
-import { Tainted, untainted } from '../../ansible/marked';
+import { asWritten, Tainted, untainted } from '../../ansible/marked';
 import { mergeValues } from '../../ansible/merge';
 import type { NotedEdit, RunControl } from '../../modules/context';
 import { pyEquals } from '../../python/compare';
@@ -30,7 +30,7 @@ export class TaskControl implements RunControl {
 
   setFacts(facts: Dict, { cacheable }: { cacheable: boolean }): void {
     this.effects.push({ kind: 'assigned', variables: this.keepTaint(facts), owner: this.owner });
-    if (cacheable) this.reportFacts(facts);
+    if (cacheable) this.reportFacts(asWritten(untainted(facts)) as Dict);
   }
 
   includeVariables(variables: Dict): void {

@@ -1,7 +1,7 @@
 // The items of a loop, and the variables that go with each.
 import { TsibleError } from '../../errors/error';
 import type { Loop } from '../../playbook/model';
-import { Tainted } from '../../ansible/marked';
+import { Tainted, untainted } from '../../ansible/marked';
 import { pyStr, typeName } from '../../python/repr';
 import { type Dict, type Value, dictOf } from '../../python/values';
 import type { Templar } from '../../templating/templar';
@@ -10,13 +10,16 @@ import { Keywords } from '../../variables/keywords';
 export interface LoopPlan {
   /** For each item, the variables that its result repeats. */
   readonly items: readonly Dict[];
+  /** The items that hold marked text, with the marks. */
+  readonly stored: ReadonlyMap<Dict, Value>;
   readonly variable: string;
   readonly tainted: boolean;
   readonly pauseSeconds: number;
 }
 
 export function planLoop(loop: Loop, action: string, templar: Templar): LoopPlan {
-  const values = itemValues(loop, action, templar);
+  const marked = itemValues(loop, action, templar);
+  const values = marked.map((item) => templar.render(item));
   const { place } = loop.items;
   const control = new Keywords(
     new Map([...loop.control].map(([key, value]) => [pyStr(key), { value, place }])),
@@ -33,26 +36,33 @@ export function planLoop(loop: Loop, action: string, templar: Templar): LoopPlan
     if (extended) variables.set('ansible_loop', loopDetails(values, index, withAll));
     return variables;
   });
-  return { items, variable, tainted: templar.tainted, pauseSeconds: control.number('pause') ?? 0 };
+  const stored = new Map(
+    items.flatMap((item, index) => (values[index] === marked[index] ? [] : [[item, marked[index]!]])),
+  );
+  return { items, stored, variable, tainted: templar.tainted, pauseSeconds: control.number('pause') ?? 0 };
 }
 
 /** An item's variables as templates are to see them. */
-export function itemLayer(plan: LoopPlan, variables: Dict): Dict {
+export function itemLayer(plan: LoopPlan, plain: Dict): Dict {
+  const variables = plan.stored.has(plain) ? new Map(plain).set(plan.variable, plan.stored.get(plain)!) : plain;
   if (!plan.tainted) return variables;
   return new Map([...variables].map(([name, value]) => [name, new Tainted(value)]));
 }
 
 function itemValues({ lookup, items: { value, place } }: Loop, action: string, templar: Templar): Value[] {
   if (lookup) return templar.loopItems(lookup, value, place, action);
-  const items = templar.render(value);
+  const items = templar.renderToStore(value);
   if (Array.isArray(items)) return items;
-  throw new TsibleError(`Invalid data passed to 'loop', it requires a list, got this instead: ${pyStr(items)}.`, {
-    place,
-    hint:
-      typeName(items) === 'dict'
-        ? 'Pass a dictionary through dict2items.'
-        : 'For a lookup, use query() or wantlist=True.',
-  });
+  throw new TsibleError(
+    `Invalid data passed to 'loop', it requires a list, got this instead: ${pyStr(untainted(items))}.`,
+    {
+      place,
+      hint:
+        typeName(items) === 'dict'
+          ? 'Pass a dictionary through dict2items.'
+          : 'For a lookup, use query() or wantlist=True.',
+    },
+  );
 }
 
 function loopDetails(values: Value[], index: number, withAll: boolean): Dict {

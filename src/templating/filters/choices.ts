@@ -7,7 +7,7 @@ import { iterate } from '../../python/protocols';
 import { pyStr, typeName } from '../../python/repr';
 import { Float, normalInt, type Value } from '../../python/values';
 import { Undefined } from '../language/undefined';
-import { plugin, takingUndefined } from '../plugin';
+import { inspectingUndefined, passingUndefined, plugin, type PluginHost } from '../plugin';
 import { TemplateError } from '../templar';
 import { flag } from './arguments';
 
@@ -28,8 +28,21 @@ function toInt(value: Value, base: number): Value | undefined {
   return Number.isFinite(number) ? normalInt(BigInt(Math.trunc(number))) : undefined;
 }
 
+const TEXT_TYPES = { written: 'AnsibleUnicode', outside: 'AnsibleUnsafeText' };
+
+function debugName(value: Value, host: PluginHost): string {
+  if (host.semantics.plainTypeNames) {
+    return value instanceof Undefined && value.isMissing ? 'UndefinedMarker' : typeName(value);
+  }
+  if (typeof value !== 'string') return typeName(value);
+  const mark = host.markOf(value);
+  if (mark !== undefined) return typeName(mark);
+  const origin = host.originOf(value);
+  return origin ? TEXT_TYPES[origin] : 'str';
+}
+
 export const CHOICE_FILTERS = [
-  takingUndefined(
+  inspectingUndefined(
     plugin(
       'default d',
       'Gives a fallback for an undefined value, or with `boolean` for any false one.',
@@ -38,7 +51,7 @@ export const CHOICE_FILTERS = [
         value instanceof Undefined || (flag(boolean) && !isTruthy(value)) ? default_value : value,
     ),
   ),
-  takingUndefined(
+  inspectingUndefined(
     plugin('mandatory', 'Fails when the value is undefined.', ['msg?'], (value, { msg = null }) => {
       if (!(value instanceof Undefined)) return value;
       const { message, hint } = value.error();
@@ -47,17 +60,19 @@ export const CHOICE_FILTERS = [
       throw new TemplateError(msg === null ? usual : pyStr(msg), { hint });
     }),
   ),
-  plugin(
-    'ternary',
-    'Gives one value for true, another for false, and optionally a third for null.',
-    ['true_val', 'false_val', 'none_val?'],
-    (value, { true_val, false_val, none_val = null }) => {
-      if (value === null && none_val !== null) return none_val;
-      return isTruthy(value) ? true_val : false_val;
-    },
+  passingUndefined(
+    plugin(
+      'ternary',
+      'Gives one value for true, another for false, and optionally a third for null.',
+      ['true_val', 'false_val', 'none_val?'],
+      (value, { true_val, false_val, none_val = null }) => {
+        if (value === null && none_val !== null) return none_val;
+        return isTruthy(value) ? true_val : false_val;
+      },
+    ),
   ),
-  plugin('bool', 'True for yes, on, true and 1; otherwise false.', [], (value) => {
-    if (value === null) return null;
+  plugin('bool', 'True for yes, on, true and 1; otherwise false.', [], (value, _args, { semantics }) => {
+    if (value === null) return semantics.nullIsEmpty ? false : null;
     return typeof value === 'string'
       ? ['yes', 'on', '1', 'true'].includes(value.toLowerCase())
       : numericValue(value) === 1;
@@ -72,5 +87,7 @@ export const CHOICE_FILTERS = [
   }),
   plugin('string', 'Converts to text, which stays text.', [], (value, _args, host) => host.keepAsText(pyStr(value))),
   plugin('list', 'Converts to a list.', [], (value) => [...iterate(value)]),
-  takingUndefined(plugin('type_debug', "Gives the name of the value's type.", [], typeName)),
+  inspectingUndefined(
+    plugin('type_debug', "Gives the name of the value's type.", [], (value, _args, host) => debugName(value, host)),
+  ),
 ];

@@ -73,13 +73,18 @@ function keyedBy(
 const valuesOf = (value: Value, user: string): Value[] => [...(asDict(value)?.values() ?? needList(value, user))];
 
 export const DICT_FILTERS = [
-  plugin('combine', 'Merges dicts, the later winning.', ['*others', 'recursive?', 'list_merge?'], (value, args) => {
-    const merge = merger(args);
-    const dicts = flatten([value, ...args.others], 1);
-    checkDefinedThroughout(dicts);
-    if (dicts.length <= 1) return dicts[0] ?? new Map();
-    return dicts.map((dict) => needDict(dict, 'combine')).reduceRight((later, earlier) => merge(earlier, later));
-  }),
+  plugin(
+    'combine',
+    'Merges dicts, the later winning.',
+    ['*others', 'recursive?', 'list_merge?'],
+    (value, args, host) => {
+      const merge = merger(args);
+      const dicts = flatten([value, ...args.others], 1);
+      if (!host.semantics.lazyContainers) checkDefinedThroughout(dicts);
+      if (dicts.length <= 1) return dicts[0] ?? new Map();
+      return dicts.map((dict) => needDict(dict, 'combine')).reduceRight((later, earlier) => merge(earlier, later));
+    },
+  ),
   plugin(
     'dict2items',
     'Turns a dict into a list of key and value dicts.',

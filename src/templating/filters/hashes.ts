@@ -50,13 +50,18 @@ export const HASH_FILTERS = [
       'password_hash',
       'Hashes a password for /etc/shadow.',
       ['hashtype?', 'salt?', 'salt_size?', 'rounds?', 'ident?'],
-      (value, args) => {
-        return hashPassword(needText(value), needText(args.hashtype ?? 'sha512'), {
-          salt: flag(args.salt) ? pyStr(args.salt!) : undefined,
-          saltSize: optionalInt(args.salt_size),
-          rounds: optionalInt(args.rounds),
-          ident: optionalText(args.ident),
-        });
+      (value, args, host) => {
+        return hashPassword(
+          needText(value),
+          needText(args.hashtype ?? 'sha512'),
+          {
+            salt: flag(args.salt) ? pyStr(args.salt!) : undefined,
+            saltSize: optionalInt(args.salt_size),
+            rounds: optionalInt(args.rounds),
+            ident: optionalText(args.ident),
+          },
+          host.surroundings.cache,
+        );
       },
     ),
     'salt',

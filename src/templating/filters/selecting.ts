@@ -5,7 +5,7 @@ import { iterate } from '../../python/protocols';
 import type { Keywords, Value } from '../../python/values';
 import { bracketed, computedAttribute } from '../language/access';
 import { Undefined } from '../language/undefined';
-import { type Plugin, plugin, type PluginHost, takingUndefined } from '../plugin';
+import { passingUndefined, type Plugin, plugin, type PluginHost, takingUndefined } from '../plugin';
 import { TemplateError } from '../templar';
 import { attributeGetter } from './arguments';
 
@@ -27,41 +27,49 @@ function tester([name, ...args]: Value[], keywords: Keywords, host: PluginHost):
 }
 
 function selecting(name: string, summary: string, keeps: boolean): Plugin {
-  return plugin(name, summary, ['*test', '**keywords'], (value, { test, keywords }, host) => {
-    const passes = tester(test, keywords, host);
-    return itemsOf(value).filter((item) => passes(item) === keeps);
-  });
+  return passingUndefined(
+    plugin(name, summary, ['*test', '**keywords'], (value, { test, keywords }, host) => {
+      const passes = tester(test, keywords, host);
+      return itemsOf(value).filter((item) => passes(item) === keeps);
+    }),
+  );
 }
 
 function selectingByAttribute(name: string, summary: string, keeps: boolean): Plugin {
-  return plugin(name, summary, ['attribute', '*test', '**keywords'], (value, { attribute, test, keywords }, host) => {
-    const [get, passes] = [attributeGetter(attribute), tester(test, keywords, host)];
-    return itemsOf(value).filter((item) => passes(get(item)) === keeps);
-  });
+  return passingUndefined(
+    plugin(name, summary, ['attribute', '*test', '**keywords'], (value, { attribute, test, keywords }, host) => {
+      const [get, passes] = [attributeGetter(attribute), tester(test, keywords, host)];
+      return itemsOf(value).filter((item) => passes(get(item)) === keeps);
+    }),
+  );
 }
 
 export const SELECTING_FILTERS = [
-  plugin(
-    'map',
-    'Applies a filter to each item, or takes `attribute` from each.',
-    ['*filter', '**keywords'],
-    (value, args, host) => {
-      const items = itemsOf(value);
-      return items.length === 0 ? [] : items.map(mapper(args.filter, args.keywords, host));
-    },
+  passingUndefined(
+    plugin(
+      'map',
+      'Applies a filter to each item, or takes `attribute` from each.',
+      ['*filter', '**keywords'],
+      (value, args, host) => {
+        const items = itemsOf(value);
+        return items.length === 0 ? [] : items.map(mapper(args.filter, args.keywords, host));
+      },
+    ),
   ),
   selecting('select', 'Keeps the items that pass a test.', true),
   selecting('reject', 'Drops the items that pass a test.', false),
   selectingByAttribute('selectattr', 'Keeps the items whose attribute passes a test.', true),
   selectingByAttribute('rejectattr', 'Drops the items whose attribute passes a test.', false),
-  plugin(
-    'extract',
-    'Looks the value up in a container, then follows `morekeys`.',
-    ['container', 'morekeys?'],
-    (key, { container, morekeys = null }) => {
-      const more = Array.isArray(morekeys) ? morekeys : [morekeys];
-      return [key, ...(morekeys === null ? [] : more)].reduce(bracketed, container);
-    },
+  passingUndefined(
+    plugin(
+      'extract',
+      'Looks the value up in a container, then follows `morekeys`.',
+      ['container', 'morekeys?'],
+      (key, { container, morekeys = null }) => {
+        const more = Array.isArray(morekeys) ? morekeys : [morekeys];
+        return [key, ...(morekeys === null ? [] : more)].reduce(bracketed, container);
+      },
+    ),
   ),
   takingUndefined(
     plugin('attr', 'Gives an attribute, never an item.', ['name'], (value, { name }) => {

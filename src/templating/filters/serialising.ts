@@ -130,14 +130,18 @@ export const SERIALISING_FILTERS = [
     }),
   ),
   takingUndefined(
-    plugin('from_yaml_all', 'Reads a list of YAML documents.', [], (value) => {
+    plugin('from_yaml_all', 'Reads a list of YAML documents.', [], (value, _args, { semantics }) => {
+      if (value === null && semantics.nullIsEmpty) return [];
       return typeof value === 'string' ? documentsIn(value, 'from_yaml_all') : value;
     }),
   ),
-  plugin('b64encode', 'Encodes as base64.', ['encoding?'], (value, { encoding }) =>
-    bytesOf(value, optionalText(encoding)).toString('base64'),
-  ),
-  plugin('b64decode', 'Decodes base64.', ['encoding?'], (value, { encoding }) => {
-    return decodeText(decodeBase64(bytesOf(value).toString('latin1')), optionalText(encoding));
+  plugin('b64encode', 'Encodes as base64.', ['encoding?', 'urlsafe?'], (value, { encoding, urlsafe }) => {
+    const text = bytesOf(value, optionalText(encoding)).toString('base64');
+    return flag(urlsafe) ? text.replaceAll('+', '-').replaceAll('/', '_') : text;
+  }),
+  plugin('b64decode', 'Decodes base64.', ['encoding?', 'urlsafe?'], (value, { encoding, urlsafe }) => {
+    const given = bytesOf(value).toString('latin1');
+    const text = flag(urlsafe) ? given.replaceAll('-', '+').replaceAll('_', '/') : given;
+    return decodeText(decodeBase64(text), optionalText(encoding));
   }),
 ];

@@ -1,4 +1,5 @@
 // Statements to functions.
+import { hasDelimiters } from '../../ansible/marked';
 import { checkLimit } from '../../errors/limits';
 import { type Place, TsibleError } from '../../errors/error';
 import { isChangingMethod } from '../../python/attributes';
@@ -12,8 +13,8 @@ import { compileMacro } from './macros';
 import { type Expression, type For, type NodeList, type Statement, type Target, walk } from './nodes';
 import { Loop, Namespace } from './objects';
 import { parseTemplate } from './parse';
-import { Output } from './results';
-import { type BlockBody, captured, type Execute, type Scope, type Template } from './scope';
+import type { Output } from './results';
+import { type BlockBody, type Execute, newOutput, type Scope, type Template } from './scope';
 import { type Syntax, TemplateSyntaxError } from './syntax';
 
 /** `locate` is for a template that is a file of its own: it gives errors their place. */
@@ -33,6 +34,7 @@ export function compileTemplate(source: string, syntax: Syntax, locate?: (line: 
     blocks: compiler.blocks,
     lone: only && only.typename !== 'TemplateData' && !locate ? printing(only) : undefined,
     needsCopies: needsCopies(tree),
+    bracedTexts: bracedTexts(tree),
   };
 }
 
@@ -53,6 +55,16 @@ function needsCopies(tree: NodeList): boolean {
     else found ||= node.typename === 'Include' || node.typename === 'Import' || node.typename === 'Extends';
   });
   return found;
+}
+
+function bracedTexts(tree: NodeList): string[] {
+  const texts: string[] = [];
+  walk(tree, (node) => {
+    const [part] = node.typename === 'Output' ? node.children : [];
+    if (part?.typename === 'TemplateData') texts.push(part.value);
+    if (node.typename === 'Literal' && typeof node.value === 'string') texts.push(node.value);
+  });
+  return texts.filter(hasDelimiters);
 }
 
 class Compiler {
@@ -102,9 +114,9 @@ class Compiler {
         const body = this.statement(node.body);
         const filters = node.filters.map((filter) => compilePlugin('filter', filter));
         return (scope, out) => {
-          const inner = new Output();
+          const inner = newOutput(scope);
           body(scope.inner(), inner);
-          const value = filters.reduce((input, filter) => filter(input, scope), captured(inner, scope));
+          const value = filters.reduce((input, filter) => filter(input, scope), inner.result());
           if (node.target === undefined) out.write(value);
           else assign(node.target, value, scope);
         };
@@ -154,9 +166,9 @@ class Compiler {
         return inner;
       };
       const recurse = (children: Value): Value => {
-        const inner = new Output();
+        const inner = newOutput(scope);
         run(children, scope, inner, depth + 1);
-        return captured(inner, scope);
+        return inner.result();
       };
       const candidates = iterate(iterable);
       // Loops that print nothing would otherwise run for hours, deaf to Ctrl-C.

@@ -6,8 +6,8 @@ import { TemplateError } from '../templar';
 import { compileExpression } from './expressions';
 import type { Expression, Import, Include } from './nodes';
 import { Attributes } from './objects';
-import { Output } from './results';
-import { captured, type Environment, type Execute, type Run, Scope, type Template } from './scope';
+import type { Output } from './results';
+import { type Environment, type Execute, newOutput, type Run, Scope, type Template } from './scope';
 import { Undefined } from './undefined';
 
 export function newScope(environment: Environment): Scope {
@@ -40,9 +40,9 @@ function blockReferences(scope: Scope): Value {
 function blockFunction(name: string, generation: number, scope: Scope): Value {
   if (!scope.run.blocks.get(name)?.[generation]) return Undefined.because(`there is no parent block called '${name}'`);
   return pyFunction(name, [], () => {
-    const out = new Output();
+    const out = newOutput(scope);
     runBlock(name, scope, out, generation);
-    return captured(out, scope);
+    return out.result();
   });
 }
 
@@ -78,7 +78,7 @@ export function compileImport(node: Import): Execute {
   const evaluate = compileExpression(node.template);
   return (scope) => {
     const inner = nestedScope(scope, node.withContext);
-    const out = new Output();
+    const out = newOutput(scope);
     runTemplate(needTemplate(evaluate(scope), scope), inner, out);
     const exported = (name: string): Value | undefined => (name.startsWith('_') ? undefined : inner.locals.get(name));
     if (node.alias !== undefined) scope.locals.set(node.alias, new Attributes('TemplateModule', exported, out.text));

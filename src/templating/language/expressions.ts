@@ -8,9 +8,9 @@ import { asDict, contains, iterate, slice } from '../../python/protocols';
 import { pyStr, typeName } from '../../python/repr';
 import { type Dict, type Keywords, tupleOf, type Value } from '../../python/values';
 import { TemplateError } from '../templar';
-import { bracketed, call, dotted } from './access';
+import { bracketed, dotted } from './access';
 import type { Arguments, Call, Comparison, Expression, PluginCall } from './nodes';
-import type { Evaluate, Scope } from './scope';
+import type { Evaluate, LiteralPosition, Scope } from './scope';
 import { checkDefined, Nothing, Undefined } from './undefined';
 
 export const LOOKUP_FUNCTIONS = ['lookup', 'query', 'q'];
@@ -32,14 +32,15 @@ function isMember(item: Value, container: Value): boolean {
   return found;
 }
 
-/** @param inTerms Whether this is among a lookup's terms, where a string literal is itself a template. */
-export function compileExpression(node: Expression, inTerms = false): Evaluate {
-  const compile = (child: Expression): Evaluate => compileExpression(child, inTerms);
+export function compileExpression(node: Expression, position: LiteralPosition = 'elsewhere'): Evaluate {
+  const isContainer = node.typename === 'List' || node.typename === 'Tuple' || node.typename === 'Dict';
+  const childPosition = position === 'term' && !isContainer ? 'in-term' : position;
+  const compile = (child: Expression): Evaluate => compileExpression(child, childPosition);
   switch (node.typename) {
     case 'Literal': {
       const { value } = node;
-      if (!inTerms || typeof value !== 'string' || !hasDelimiters(value)) return () => value;
-      return (scope) => scope.run.environment.renderTerm(value);
+      if (typeof value !== 'string' || !hasDelimiters(value)) return () => value;
+      return (scope) => scope.run.environment.bracedLiteral(value, position);
     }
     case 'Name':
       return (scope) => scope.resolve(node.name);
@@ -87,6 +88,10 @@ export function compileExpression(node: Expression, inTerms = false): Evaluate {
       return (scope) => unaryOperate(node.operator, target(scope));
     }
     case 'Attribute': {
+      const { target: owner } = node;
+      if (node.name === '__name__' && owner.typename === 'Attribute' && owner.name === '__class__') {
+        return typeNameOf(owner.target, 'type_debug');
+      }
       const target = compile(node.target);
       return (scope) => dotted(target(scope), node.name);
     }
@@ -100,6 +105,8 @@ export function compileExpression(node: Expression, inTerms = false): Evaluate {
       return compileCall(node);
     case 'Filter':
     case 'Test': {
+      if (node.typename === 'Filter' && TYPE_DEBUG.test(node.plugin.name))
+        return typeNameOf(node.target, node.plugin.name);
       // What a filter or method makes of a literal is not known to be a template.
       const target = compileExpression(node.target);
       if (isEscaped(node.target) && node.plugin.name === 'escaped') return () => true;
@@ -108,6 +115,19 @@ export function compileExpression(node: Expression, inTerms = false): Evaluate {
       return (scope) => apply(target(scope), scope);
     }
   }
+}
+
+const TYPE_DEBUG = /^(?:ansible\.builtin\.)?type_debug$/;
+
+/** Text that an expression makes is a plain `str`, even if it equals a variable's. */
+function typeNameOf(node: Expression, filter: string): Evaluate {
+  const evaluate = compileExpression(node);
+  const makesText = !passesTextOn(node);
+  return (scope) => {
+    const value = evaluate(scope);
+    if (makesText && typeof value === 'string') return 'str';
+    return scope.run.environment.apply('filter', filter, value, [], NO_KEYWORDS);
+  };
 }
 
 function isEscaped(node: Expression): boolean {
@@ -147,23 +167,23 @@ function sliced(target: Evaluate, bounds: (Expression | undefined)[]): Evaluate 
 export function compileCall({ callee, args }: Call, extra?: (scope: Scope) => Keywords): Evaluate {
   const evaluateCallee = compileExpression(callee);
   const isLookup = callee.typename === 'Name' && LOOKUP_FUNCTIONS.includes(callee.name);
-  const positional = compilePositional(args, isLookup);
+  const positional = compilePositional(args, isLookup ? 'term' : 'elsewhere');
   const written = compileKeywords(args);
   const keywords = extra ? (scope: Scope): Keywords => new Map([...written(scope), ...extra(scope)]) : written;
-  return (scope) => call(evaluateCallee(scope), positional(scope), keywords(scope));
+  return (scope) => scope.run.environment.call(evaluateCallee(scope), positional(scope), keywords(scope));
 }
 
 export function compilePlugin(
   kind: 'filter' | 'test',
   { name, args }: PluginCall,
 ): (input: Value, scope: Scope) => Value {
-  const positional = compilePositional(args, false);
+  const positional = compilePositional(args, 'elsewhere');
   const keywords = compileKeywords(args);
   return (input, scope) => scope.run.environment.apply(kind, name, input, positional(scope), keywords(scope));
 }
 
-function compilePositional(args: Arguments, inTerms: boolean): (scope: Scope) => Value[] {
-  const items = args.positional.map((item) => compileExpression(item, inTerms));
+function compilePositional(args: Arguments, position: LiteralPosition): (scope: Scope) => Value[] {
+  const items = args.positional.map((item) => compileExpression(item, position));
   const spread = args.spread && compileExpression(args.spread);
   const written = (scope: Scope): Value[] => items.map((item) => item(scope));
   return spread ? (scope) => [...written(scope), ...iterate(spread(scope))] : written;
@@ -193,12 +213,7 @@ const PASSING_FILTERS = /(?:^|\.)(?:string|to_(?:nice_)?(?:json|yaml)|default|d|
 /** Whether an expression can hand on a string untouched, so that one made by `to_json` or `string` stays text. */
 export function passesTextOn(node: Expression): boolean {
   if (node.typename === 'Filter') return PASSING_FILTERS.test(node.plugin.name);
-  if (node.typename === 'Attribute') return node.name !== 'stdout';
-  if (node.typename === 'Call') {
-    const [first] = node.args.positional;
-    const readsOutside = first?.typename === 'Literal' && /(?:^|\.)(?:file|pipe|url)$/.test(pyStr(first.value));
-    return node.callee.typename === 'Attribute' ? node.callee.name === 'get' : !readsOutside;
-  }
+  if (node.typename === 'Call') return node.callee.typename !== 'Attribute' || node.callee.name === 'get';
   if (node.typename === 'InlineIf') return passesTextOn(node.then) || passesTextOn(node.otherwise ?? node.then);
-  return ['Name', 'Item', 'Or', 'And'].includes(node.typename);
+  return ['Name', 'Attribute', 'Item', 'Or', 'And'].includes(node.typename);
 }

@@ -3,15 +3,17 @@ import { type Keywords, tupleOf, type Value } from '../../python/values';
 import { TemplateError } from '../templar';
 import { compileExpression } from './expressions';
 import type { MacroDefinition } from './nodes';
-import { Output } from './results';
-import { captured, type Execute, type Scope } from './scope';
+import { type Execute, newOutput, type Scope } from './scope';
 import { Undefined } from './undefined';
+
+/** Unlike other functions, it can be given an undefined value. */
+export class Macro extends PyFunction {}
 
 /** Gives a function that makes the macro in the scope where it is defined. */
 export function compileMacro(macro: MacroDefinition, body: Execute): (scope: Scope) => PyFunction {
   const fallbacks = macro.parameters.map(({ fallback }) => fallback && compileExpression(fallback));
   return (definingScope) =>
-    new PyFunction(macro.name, (args, keywords) => {
+    new Macro(macro.name, (args, keywords) => {
       const scope = definingScope.inner();
       bind(macro, args, keywords, scope.locals);
       macro.parameters.forEach(({ name }, index) => {
@@ -19,9 +21,9 @@ export function compileMacro(macro: MacroDefinition, body: Execute): (scope: Sco
         const fallback = fallbacks[index];
         scope.locals.set(name, fallback ? fallback(scope) : Undefined.because(`parameter '${name}' was not provided`));
       });
-      const out = new Output();
+      const out = newOutput(scope);
       body(scope, out);
-      return captured(out, scope);
+      return out.result();
     });
 }
 

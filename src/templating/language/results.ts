@@ -1,18 +1,30 @@
 // How a value is printed, and when printed text turns back into a value.
 import { checkLimit } from '../../errors/limits';
+import { PyBytes } from '../../python/bytes';
 import { PySet } from '../../python/collections';
 import { literalEval } from '../../python/literal';
 import { DictView, PyRange } from '../../python/protocols';
 import { pyStr } from '../../python/repr';
 import { Float, isDict, LazyMapping, PyObject, Tuple, type Value } from '../../python/values';
-import { checkDefinedThroughout, Nothing } from './undefined';
+import { finished, OMITTED, printable } from './finished';
+import { checkDefined, checkDefinedThroughout, Nothing } from './undefined';
 
-/** What becomes of printed text: it stays text, lists and dicts in it are read, or (`jinja2_native`) any literal is. */
-export type Conversion = 'none' | 'data' | 'native';
+/**
+ * What becomes of printed text. With `none` it stays text, with `data` lists and dicts in it are read, and with `native`
+ * (`jinja2_native`) any literal is. With `typed` no text is read, and a value that is printed alone stays as it is.
+ */
+export type Conversion = 'none' | 'data' | 'native' | 'typed';
 
 function printed(value: Value): string {
   if (typeof value === 'string') return value;
+  if (value instanceof PyBytes) return value.toData();
   return value === null ? '' : pyStr(unrolled(value));
+}
+
+export function printedTyped(value: Value): string {
+  if (typeof value === 'string') return value;
+  if (value instanceof PyBytes) return value.toData();
+  return value === null || value === OMITTED ? '' : pyStr(finished(value, printable));
 }
 
 export function unrolled(value: Value): Value {
@@ -67,30 +79,42 @@ function nativeValue(value: Value): Value {
 /** The result of a template that printed this one value. */
 export function converted(value: Value, conversion: Conversion): Value {
   if (conversion === 'none') return printed(value);
+  if (conversion === 'typed') return value;
   return conversion === 'data' ? valueToData(value) : nativeValue(value);
 }
 
 /** Collects what a template prints. */
 export class Output {
-  text = '';
   /** Set after `extends`: the rest of a child template prints nothing. */
   muted = false;
+  private joined = '';
   private pieces = 0;
   private last: Value = null;
   private lastIsKept = false;
 
+  constructor(private readonly conversion: Conversion) {}
+
+  get text(): string {
+    return this.conversion === 'typed' && this.pieces === 1 ? printedTyped(this.last) : this.joined;
+  }
+
   /** `kept` for text that must stay text even if it looks like data. */
   write(value: Value, kept = false): void {
     if (this.muted) return;
-    this.text += printed(value);
+    if (this.conversion !== 'typed') this.joined += printed(value);
+    else if (value === null) return;
+    else if (this.pieces === 0) checkDefined(value);
+    else this.joined = this.text + printedTyped(value);
     this.pieces++;
     this.last = value;
     this.lastIsKept = kept;
-    checkLimit('templateOutput', this.text.length, 'this template');
+    checkLimit('templateOutput', this.joined.length, 'this template');
   }
 
-  result(conversion: Conversion): Value {
+  result(): Value {
+    const { conversion } = this;
     if (this.pieces === 1 && this.lastIsKept) return this.text;
-    return converted(conversion === 'native' && this.pieces <= 1 ? this.last : this.text, conversion);
+    const keepsLoneValue = conversion === 'native' || conversion === 'typed';
+    return converted(keepsLoneValue && this.pieces <= 1 ? this.last : this.joined, conversion);
   }
 }

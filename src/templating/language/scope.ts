@@ -1,6 +1,6 @@
 // What a running template can see.
 import type { Keywords, Value } from '../../python/values';
-import type { Conversion, Output } from './results';
+import { type Conversion, Output } from './results';
 import { Undefined } from './undefined';
 
 /** What the language needs from Ansible's layer around it. */
@@ -13,13 +13,18 @@ export interface Environment {
   apply(kind: 'filter' | 'test', name: string, input: Value, args: Value[], keywords: Keywords): Value;
   /** Whether a filter such as `to_json` made this text. */
   isKeptAsText(text: string): boolean;
-  /** A string literal among a lookup's terms, which Ansible renders again. */
-  renderTerm(source: string): Value;
+  /** The value of a string literal that has delimiters in it. In some places Ansible renders it. */
+  bracedLiteral(text: string, position: LiteralPosition): Value;
+  /** Calls a function, a method or a macro. */
+  call(callee: Value, args: Value[], keywords: Keywords): Value;
   /** The first of these templates that exists. */
   findTemplate(names: string[]): Template | undefined;
   /** Applies to captured text, such as a macro's, as well as to the result. */
   readonly conversion: Conversion;
 }
+
+/** Whether a literal is a term of a lookup (or an item of one), a part of an expression there, or elsewhere. */
+export type LiteralPosition = 'term' | 'in-term' | 'elsewhere';
 
 export type Evaluate = (scope: Scope) => Value;
 /** Gives `break` or `continue` when the loop around it must do so. */
@@ -37,6 +42,8 @@ export interface Template {
   readonly lone?: { readonly evaluate: Evaluate; readonly keepsText: (text: string, scope: Scope) => boolean };
   /** Whether it may change a list or dict, or tell two equal ones apart. Such a template gets its own copies. */
   readonly needsCopies: boolean;
+  /** Its string literals and raw text that have delimiters in them. */
+  readonly bracedTexts: readonly string[];
 }
 
 /** One template being rendered, with the templates that it extends. */
@@ -85,7 +92,7 @@ export class Scope {
   }
 }
 
-/** The text of a macro, block or `set` body, as a value. */
-export function captured(out: Output, scope: Scope): Value {
-  return out.result(scope.run.environment.conversion);
+/** For a template, or for the body of a macro, block or `set`. */
+export function newOutput(scope: Scope): Output {
+  return new Output(scope.run.environment.conversion);
 }

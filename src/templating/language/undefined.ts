@@ -2,11 +2,12 @@ import { didYouMean } from '../../errors/suggest';
 import { isMapping } from '../../python/protocols';
 import { pyRepr, typeName } from '../../python/repr';
 import { isDict, PyObject, type Value } from '../../python/values';
-import { UndefinedError } from '../templar';
+import { MissingAttributeError, UndefinedError } from '../templar';
 
 /** A missing value. It can be passed on, tested and given a default; any other use is an error. */
 export class Undefined extends PyObject {
   readonly typeName: string = 'AnsibleUndefined';
+  readonly isMissing: boolean = true;
 
   /** The error is built only when needed, since most missing values meet `default` or `is defined`. */
   constructor(readonly error: () => UndefinedError) {
@@ -26,7 +27,7 @@ export class Undefined extends PyObject {
       const kind = owner === null ? 'None' : `${typeName(owner)} object`;
       if (typeof key !== 'string') return new UndefinedError(`${kind} has no element ${pyRepr(key)}`);
       const keys = isMapping(owner) ? [...owner.keys()].filter((known) => typeof known === 'string') : [];
-      return new UndefinedError(`'${kind}' has no attribute '${key}'`, { hint: didYouMean(key, keys) });
+      return new MissingAttributeError(typeName(owner), key, didYouMean(key, keys));
     });
   }
 
@@ -75,6 +76,7 @@ export class Undefined extends PyObject {
 /** What an inline `if` without `else` gives when it is false. It prints as nothing. */
 export class Nothing extends Undefined {
   override readonly typeName = 'Undefined';
+  override readonly isMissing = false;
 
   constructor() {
     super(() => new UndefinedError('the inline if-expression evaluated to false and no else section was defined'));
@@ -106,7 +108,7 @@ export class Nothing extends Undefined {
 }
 
 export function checkDefined(value: Value): void {
-  if (value instanceof Undefined && !(value instanceof Nothing)) throw value.error();
+  if (value instanceof Undefined && value.isMissing) throw value.error();
 }
 
 export function checkDefinedThroughout(value: Value): void {

@@ -8,7 +8,7 @@ import { type Dict, dictOf, Float, type Value } from '../../python/values';
 import { statOf } from '../../sources/files';
 import { accounts, isFolder } from '../controller';
 import { flatten } from '../filters/lists';
-import { inCollection, lookup, varying } from '../plugin';
+import { inCollection, inLoop, lookup, varying } from '../plugin';
 import { TemplateError } from '../templar';
 import { cartesian } from './lists';
 import { booleanOption, findFile, integerOption } from './options';
@@ -59,8 +59,13 @@ function treeEntries(root: string): Dict[] {
 }
 
 export const COMMUNITY_LOOKUPS = inCollection('community.general', [
-  lookup('flattened', 'Gives the items of nested lists.', [], (terms) => flatten(terms, Infinity, false)),
-  lookup('cartesian', 'Gives every way to take one item from each list.', [], (terms) => cartesian(terms, 'cartesian')),
+  inLoop(
+    { dict: 'keys' },
+    lookup('flattened', 'Gives the items of nested lists.', [], (terms) => flatten(terms, Infinity, false)),
+  ),
+  lookup('cartesian', 'Gives every way to take one item from each list.', [], (terms, _options, host) =>
+    cartesian(terms, 'cartesian', host),
+  ),
   varying(
     lookup(
       'filetree',

@@ -9,9 +9,9 @@ import { foldersAlong } from '../../sources/search-path';
 import { needDict } from '../filters/arguments';
 import { filesMatching } from '../foreseen-files';
 import { checkDefined, Undefined } from '../language/undefined';
-import { lookup, type PluginHost, takingUndefined, varying } from '../plugin';
+import { inLoop, lookup, type PluginHost, takingUndefined, varying } from '../plugin';
 import { type FileTemplateOptions, TemplateError } from '../templar';
-import { readTemplate, withVariables } from '../template-files';
+import { readTemplate } from '../template-files';
 import { booleanOption, findFile, needFile, readFound } from './options';
 
 /** The matches in the first folder of the search that has any. */
@@ -83,28 +83,33 @@ export const FILE_LOOKUPS = [
   ),
   takingUndefined(
     varying(
-      lookup(
-        'first_found',
-        'Gives the first of some files that exists.',
-        ['files?', 'paths?', 'skip?', 'action?'],
-        (terms, options, host) => {
-          let search: Search = options;
-          let { skip } = options;
-          const names = (terms.length === 0 ? [options.files ?? null] : terms.flat(2)).flatMap((term) => {
-            if (!isDict(term)) return searchedNames({ files: term, paths: search.paths });
-            search = { files: term.get('files'), paths: term.get('paths') };
-            skip = term.get('skip');
-            return searchedNames(search);
-          });
-          const subfolder = subfolderFor(optionalText(options.action) ?? '');
-          const found = names
-            .filter(Boolean)
-            .map((name) => findFile(name, subfolder, host))
-            .find(Boolean);
-          if (found !== undefined || booleanOption(skip, 'skip')) return found === undefined ? [] : [found];
-          if (terms.length === 1) checkDefined(terms[0]!);
-          throw new TemplateError('No file was found when using first_found.', { hint: `Tried: ${names.join(', ')}` });
-        },
+      inLoop(
+        { action: true },
+        lookup(
+          'first_found',
+          'Gives the first of some files that exists.',
+          ['files?', 'paths?', 'skip?', 'action?'],
+          (terms, options, host) => {
+            let search: Search = options;
+            let { skip } = options;
+            const names = (terms.length === 0 ? [options.files ?? null] : terms.flat(2)).flatMap((term) => {
+              if (!isDict(term)) return searchedNames({ files: term, paths: search.paths });
+              search = { files: term.get('files'), paths: term.get('paths') };
+              skip = term.get('skip');
+              return searchedNames(search);
+            });
+            const subfolder = subfolderFor(optionalText(options.action) ?? '');
+            const found = names
+              .filter(Boolean)
+              .map((name) => findFile(name, subfolder, host))
+              .find(Boolean);
+            if (found !== undefined || booleanOption(skip, 'skip')) return found === undefined ? [] : [found];
+            if (terms.length === 1) checkDefined(terms[0]!);
+            throw new TemplateError('No file was found when using first_found.', {
+              hint: `Tried: ${names.join(', ')}`,
+            });
+          },
+        ),
       ),
     ),
   ),
@@ -115,6 +120,7 @@ export const FILE_LOOKUPS = [
       'template_vars?',
       'convert_data?',
       'jinja2_native?',
+      'trim_blocks?',
       'variable_start_string?',
       'variable_end_string?',
       'comment_start_string?',
@@ -122,21 +128,22 @@ export const FILE_LOOKUPS = [
     ],
     (terms, options, host) => {
       const added = needDict(options.template_vars ?? new Map(), 'template_vars');
-      const templar = host.over(withVariables(host.variables, added));
       return terms.map((term) => {
         const path = needFile(needText(term), 'templates', host);
         const settings = {
           name: needText(term),
           ownFolderFirst: true,
+          variables: added,
+          trimBlocks: booleanOption(options.trim_blocks, 'trim_blocks', true),
           variableStart: optionalText(options.variable_start_string),
           variableEnd: optionalText(options.variable_end_string),
           commentStart: optionalText(options.comment_start_string),
           commentEnd: optionalText(options.comment_end_string),
         };
         const plain = textWithoutDelimiters(path, settings, host);
-        if (booleanOption(options.convert_data, 'convert_data', true))
-          return plain ?? templar.renderFileAsData(path, settings);
-        return host.keepAsText(plain ?? templar.renderFile(path, settings));
+        if (host.semantics.keepsTypes || booleanOption(options.convert_data, 'convert_data', true))
+          return plain ?? host.renderFileAsData(path, settings);
+        return host.keepAsText(plain ?? host.renderFile(path, settings));
       });
     },
   ),

@@ -1,26 +1,28 @@
 // The lookups that only reshape their terms.
 import { checkLimit } from '../../errors/limits';
 import { percentFormat } from '../../python/format-percent';
-import { asDict, isMapping } from '../../python/protocols';
+import { asDict, isMapping, iterate } from '../../python/protocols';
 import { Random } from '../../python/random';
 import { pyRepr, pyStr } from '../../python/repr';
 import { type Dict, dictOf, isDict, tupleOf, type Value } from '../../python/values';
 import { flag, needDict, needList } from '../filters/arguments';
 import { product, zip } from '../filters/sets';
-import { lookup, varying } from '../plugin';
+import { inLoop, lookup, type PluginHost, varying } from '../plugin';
 import { TemplateError } from '../templar';
 import { booleanOption, integerOption, withTermOptions } from './options';
 
 const asList = (term: Value): Value[] => (Array.isArray(term) ? term : [term]);
 const flattenOnce = (terms: Value[]): Value[] => terms.flatMap(asList);
 
-function listsIn(terms: Value[], name: string): Value[][] {
+function listsIn(terms: Value[], name: string, { semantics }: PluginHost): Value[][] {
   if (terms.length === 0) throw new TemplateError(`with_${name} requires at least one element in each list`);
-  return terms.map((term) => (isMapping(term) ? [...term.keys()] : asList(term)));
+  const isOpened = (term: Value): boolean =>
+    isMapping(term) || (semantics.loopTermsAsGiven && typeof term === 'string');
+  return terms.map((term) => (isOpened(term) ? [...iterate(term)] : asList(term)));
 }
 
-export function cartesian(terms: Value[], name: string): Value[] {
-  return product(listsIn(terms, name)).map(flattenOnce);
+export function cartesian(terms: Value[], name: string, host: PluginHost): Value[] {
+  return product(listsIn(terms, name, host)).map(flattenOnce);
 }
 
 function subelements([source, path, flags = new Map(), ...extra]: Value[]): Value[] {
@@ -90,17 +92,25 @@ function sequence(options: SequenceOptions): string[] {
 }
 
 export const LIST_LOOKUPS = [
-  lookup('list', 'Gives its terms as they are.', [], (terms) => terms),
-  lookup('items', 'Gives its terms, with lists opened one level.', [], flattenOnce),
-  lookup('indexed_items', 'Gives each item with its index.', [], (terms) =>
-    flattenOnce(terms).map((item, index) => tupleOf([index, item])),
+  inLoop(
+    { dict: 'refused' },
+    lookup('list', 'Gives its terms as they are.', [], (terms) => terms),
+  ),
+  inLoop({ dict: 'keys' }, lookup('items', 'Gives its terms, with lists opened one level.', [], flattenOnce)),
+  inLoop(
+    { dict: 'refused' },
+    lookup('indexed_items', 'Gives each item with its index.', [], (terms) =>
+      flattenOnce(terms).map((item, index) => tupleOf([index, item])),
+    ),
   ),
   lookup('dict', 'Gives the key and value of each entry of a dict.', [], (terms) => {
     return terms.flatMap((term) => Array.from(needDict(term, 'with_dict'), ([key, value]) => dictOf({ key, value })));
   }),
-  lookup('nested', 'Gives every way to take one item from each list.', [], (terms) => cartesian(terms, 'nested')),
-  lookup('together', 'Pairs up the items of lists.', [], (terms) => {
-    const lists = listsIn(terms, 'together');
+  lookup('nested', 'Gives every way to take one item from each list.', [], (terms, _options, host) =>
+    cartesian(terms, 'nested', host),
+  ),
+  lookup('together', 'Pairs up the items of lists.', [], (terms, _options, host) => {
+    const lists = listsIn(terms, 'together', host);
     return zip(lists, Math.max(...lists.map((list) => list.length))).map(flattenOnce);
   }),
   lookup('subelements', 'Pairs each item with each member of one of its lists.', [], subelements),

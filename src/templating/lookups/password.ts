@@ -107,7 +107,7 @@ export const PASSWORD_LOOKUP = lookup(
       const needsSaving = path !== '/dev/null' && (!old || old.salt !== stored.salt);
       if (needsSaving && !write(path, stored, !old)) return passwordFor(term);
       return scheme
-        ? hashPassword(stored.password, scheme, { salt: stored.salt, ident: stored.ident })
+        ? hashPassword(stored.password, scheme, { salt: stored.salt, ident: stored.ident }, host.surroundings.cache)
         : stored.password;
     }),
 );

@@ -1,6 +1,15 @@
 // The lookups that read one value from an INI or CSV file.
 import { decodeText } from '../../python/codecs';
 import { optionalText } from '../../python/functions';
+import {
+  type IniDialect,
+  IniError,
+  type IniSection,
+  interpolate,
+  keyOf,
+  parseIni,
+  withDefaults,
+} from '../../python/ini';
 import { compilePattern } from '../../python/re/pattern';
 import { pyStr } from '../../python/repr';
 import type { Value } from '../../python/values';
@@ -9,59 +18,20 @@ import { lookup, type PluginHost } from '../plugin';
 import { TemplateError } from '../templar';
 import { booleanOption, integerOption, readFound, withTermOptions } from './options';
 
-type Section = Map<string, string | null>;
-
 const PROPERTIES_SECTION = 'java_properties';
-const DEEPEST_REFERENCE = 10;
 
 function textOf(file: Value, encoding: Value | undefined, host: PluginHost): string {
   return decodeText(readFound(file, host), optionalText(encoding)).replace(/\r\n?/g, '\n');
 }
 
-interface IniDialect {
-  readonly file: string;
-  readonly allowNoValue: boolean;
-  readonly keyOf: (written: string) => string;
-}
-
-/** As Python's configparser reads it: a deeper line continues a value, and nothing may be given twice. */
-function parseIni(text: string, { file, allowNoValue, keyOf }: IniDialect): Map<string, Section> {
-  const sections = new Map<string, Section>();
-  let section: Section | undefined;
-  let open: { key: string; depth: number } | undefined;
-  text.split('\n').forEach((line, index) => {
-    const fail = (cause: string): Error => new TemplateError(`${file}, line ${index + 1}: ${cause}`);
-    const content = line.trim();
-    const depth = line.search(/\S|$/);
-    if (/^[#;]/.test(content)) return;
-    if (open && (content === '' || depth > open.depth))
-      return void section!.set(open.key, `${section!.get(open.key)}\n${content}`);
-    if (content === '') return;
-    open = undefined;
-    const name = /^\[(.+)\]/.exec(content)?.[1];
-    if (name !== undefined) {
-      if (sections.has(name) && name !== 'DEFAULT') throw fail(`the section '${name}' is there twice`);
-      return void sections.set(name, (section = sections.get(name) ?? new Map<string, string | null>()));
-    }
-    const [, written = '', value] = /^([^=:]*)(?:[=:](.*))?$/.exec(content) ?? [];
-    const key = keyOf(written.trim());
-    if (!section) throw fail('there is no section header before it');
-    if (key === '' || (value === undefined && !allowNoValue)) throw fail('expected key = value');
-    if (section.has(key)) throw fail(`the key '${key}' is there twice`);
-    section.set(key, value?.trim() ?? null);
-    if (value !== undefined) open = { key, depth };
-  });
-  return sections;
-}
-
-/** Replaces `%(key)s` and `%%`. */
-function interpolate(value: string, section: Section, keyOf: (written: string) => string, depth = 0): string {
-  return value.trimEnd().replace(/%(?:%|\(([^)]+)\)s)?/g, (reference, key?: string) => {
-    if (reference === '%%') return '%';
-    const target = key === undefined ? undefined : section.get(keyOf(key));
-    if (typeof target === 'string' && depth < DEEPEST_REFERENCE) return interpolate(target, section, keyOf, depth + 1);
-    throw new TemplateError(`the INI value has a bad reference: ${reference}`, { hint: 'Write a percent sign as %%.' });
-  });
+/** The error names the line but does not show it, since the file may be a vault. */
+function sectionsOf(text: string, file: string, dialect: IniDialect): Map<string, IniSection> {
+  try {
+    return parseIni(text, file, dialect);
+  } catch (error) {
+    if (!(error instanceof IniError)) throw error;
+    throw new TemplateError(`${file}, line ${error.place?.line}: ${error.message}`);
+  }
 }
 
 function parseCsv(text: string, delimiter: string): string[][] {
@@ -80,40 +50,56 @@ export const TABLE_LOOKUPS = [
   lookup(
     'ini',
     'Gives the value of a key in an INI or properties file.',
-    ['file?', 'section?', 'type?', 're?', 'default?', 'encoding?', 'case_sensitive?', 'allow_no_value?', 'allow_none?'],
+    [
+      'file?',
+      'section?',
+      'type?',
+      're?',
+      'default?',
+      'encoding?',
+      'case_sensitive?',
+      'allow_no_value?',
+      'allow_none?',
+      'interpolation?',
+    ],
     (terms, keywords, host) =>
       terms.flatMap((term): Value[] => {
         const [key, options] = withTermOptions(term, keywords);
         const file = pyStr(options.file ?? 'ansible.ini');
         const isProperties = oneOf(options.type ?? 'ini', ['ini', 'properties'], 'type') === 'properties';
-        const keepsCase = booleanOption(options.case_sensitive, 'case_sensitive');
-        const keyOf = (written: string): string => (keepsCase ? written : written.toLowerCase());
-        const allowNoValue = booleanOption(options.allow_no_value ?? options.allow_none, 'allow_no_value');
-        const text = (isProperties ? `[${PROPERTIES_SECTION}]\n` : '') + textOf(file, options.encoding, host);
-        const sections = parseIni(text, { file, allowNoValue, keyOf });
+        const dialect = {
+          keepsCase: booleanOption(options.case_sensitive, 'case_sensitive'),
+          allowsBareKeys: booleanOption(options.allow_no_value ?? options.allow_none, 'allow_no_value'),
+          firstSection: isProperties ? PROPERTIES_SECTION : undefined,
+        };
+        const sections = sectionsOf(textOf(file, options.encoding, host), file, dialect);
         const name = isProperties ? PROPERTIES_SECTION : pyStr(options.section ?? 'global');
         if (!sections.has(name) && name !== 'DEFAULT') throw new TemplateError(`No section '${name}' in ${file}`);
-        const section = new Map([...(sections.get('DEFAULT') ?? []), ...(sections.get(name) ?? [])]);
+        const section = withDefaults(sections, name);
         const isPattern = booleanOption(options.re, 're');
-        const keys = [...section.keys()].filter((one) =>
-          isPattern ? compilePattern(key).match(one) : one === keyOf(key),
+        const found = [...section].filter(([one]) =>
+          isPattern ? compilePattern(key).match(one) : one === keyOf(key, dialect),
         );
-        const values = keys.length > 0 || isPattern ? keys.map((one) => section.get(one)!) : undefined;
-        if (!values) return options.default === null ? [] : [options.default ?? ''];
-        return values.filter((value) => value !== null).map((value) => interpolate(value, section, keyOf));
+        if (found.length === 0 && !isPattern) return options.default === null ? [] : [options.default ?? ''];
+        const values = found.map(([, entry]) => entry.value).filter((value) => value !== null);
+        if (!booleanOption(options.interpolation, 'interpolation', true)) return values;
+        return values.map((value) => interpolate(value, section, dialect));
       }),
   ),
   lookup(
     'csvfile',
-    'Gives a column of the row that starts with a key.',
-    ['file?', 'col?', 'delimiter?', 'default?', 'encoding?'],
+    'Gives a column of the row that has a key.',
+    ['file?', 'col?', 'keycol?', 'delimiter?', 'default?', 'encoding?'],
     (terms, keywords, host) =>
       terms.flatMap((term): Value[] => {
         const [key, options] = withTermOptions(term, keywords);
         const file = pyStr(options.file ?? 'ansible.csv');
         const delimiter = pyStr(options.delimiter ?? 'TAB').replace(/^TAB$/, '\t');
         if ([...delimiter].length !== 1) throw new TemplateError('csvfile: the delimiter must be one character');
-        const row = parseCsv(textOf(file, options.encoding, host), delimiter).find(([first]) => first === key);
+        const keyColumn = integerOption(options.keycol, 'keycol', 0);
+        const row = parseCsv(textOf(file, options.encoding, host), delimiter).find(
+          (cells) => cells.at(keyColumn) === key,
+        );
         if (!row) return [options.default ?? []].flat();
         const cell = row.at(integerOption(options.col, 'col', 1));
         if (cell === undefined)

@@ -11,7 +11,7 @@ import { TemplateError, UndefinedError } from '../templar';
 
 function variableOr(name: string, fallback: Value, host: PluginHost): Value {
   try {
-    const value = host.variable(name);
+    const value = host.read(name);
     if (value !== undefined) return value;
     throw new UndefinedError(`No variable found with this name: ${name}`, {
       hint: didYouMean(name, host.variables.names()),

@@ -5,6 +5,7 @@ import { statOf } from '../../sources/files';
 import { kindOf } from '../foreseen-files';
 import { type Plugin, plugin, varying } from '../plugin';
 import { type PathKind, TemplateError } from '../templar';
+import { isEncrypted } from '../template-files';
 
 function pathTest(names: string, summary: string, test: (path: string) => boolean): Plugin {
   return plugin(names, summary, [], (value) => test(needText(value)));
@@ -21,6 +22,11 @@ function isMount(path: string): boolean {
   const [own, parent] = [statOf(path, { follow: false }), statOf(joinPath(path, '..'))];
   if (!own || !parent || own.isSymbolicLink()) return false;
   return own.dev !== parent.dev || own.ino === parent.ino;
+}
+
+function isVaultedFile(path: string): boolean {
+  if (!statOf(path)?.isFile()) throw new TemplateError(`Cannot test if the file ${path} is a vault: it is not a file`);
+  return isEncrypted(path);
 }
 
 function identity(path: string): string {
@@ -43,6 +49,7 @@ const FILE_TESTS = [
     'The path is a symbolic link on the controller.',
     (path) => statOf(path, { follow: false })?.isSymbolicLink() ?? false,
   ),
+  pathTest('vaulted_file', 'The file on the controller is a vault.', isVaultedFile),
   pathTest('mount is_mount', 'The path is a mount point on the controller.', isMount),
   plugin('same_file is_same_file', 'Two paths on the controller are one file.', ['f2'], (value, { f2 }) => {
     return identity(needText(value)) === identity(needText(f2));

@@ -13,6 +13,11 @@ function isChanged(result: Dict): boolean {
   return items.some((item) => isDict(item) && flag(item.get('changed')));
 }
 
+function hasTimedOut(result: Dict): boolean {
+  const details = result.get('timedout');
+  return flag(details) && flag(needDict(details!, "The 'timedout' test").get('period'));
+}
+
 /** A result that is not of an asynchronous task counts as started and finished. */
 const reached = (stage: string) => (result: Dict) =>
   !result.has(stage) || result.get(stage) === 1 || result.get(stage) === true;
@@ -24,6 +29,7 @@ export const RESULT_TESTS = [
   resultTest('skipped skip', 'The task was skipped.', (result) => flag(result.get('skipped'))),
   resultTest('unreachable', 'The host could not be reached.', (result) => flag(result.get('unreachable'))),
   resultTest('reachable', 'The host could be reached.', (result) => !flag(result.get('unreachable'))),
+  resultTest('timedout', 'The task ran past its timeout.', hasTimedOut),
   resultTest('started', 'The asynchronous task has started.', reached('started')),
   resultTest('finished', 'The asynchronous task has finished.', reached('finished')),
 ];

@@ -1,4 +1,5 @@
 // Tests of text: patterns, versions and URIs.
+import { VaultText } from '../../ansible/marked';
 import { isTruthy } from '../../python/compare';
 import { contains } from '../../python/protocols';
 import { pyStr } from '../../python/repr';
@@ -91,6 +92,6 @@ export const TEXT_TESTS = [
     'vault_encrypted',
     'The value is an inline vault.',
     [],
-    (value, _args, host) => typeof value === 'string' && host.cameFromVault(value),
+    (value, _args, host) => typeof value === 'string' && host.markOf(value) instanceof VaultText,
   ),
 ];

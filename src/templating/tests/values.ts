@@ -10,9 +10,9 @@ import { flag } from '../filters/arguments';
 import { COMPARE } from '../language/expressions';
 import type { Comparison } from '../language/nodes';
 import { checkDefined, Undefined } from '../language/undefined';
-import { type Plugin, plugin, takingUndefined } from '../plugin';
+import { inspectingUndefined, type Plugin, plugin, takingUndefined } from '../plugin';
 
-/** An undefined value is of no type, and is no error here. */
+/** Up to 2.18, an undefined value is of no type, and is no error here. */
 function typeTest(names: string, summary: string, test: (value: Value) => boolean): Plugin {
   return takingUndefined(plugin(names, summary, [], test));
 }
@@ -40,8 +40,8 @@ function isIterableIfDefined(value: Value): boolean {
 }
 
 export const VALUE_TESTS = [
-  typeTest('defined', 'The value exists.', (value) => !(value instanceof Undefined)),
-  typeTest('undefined', 'The value does not exist.', (value) => value instanceof Undefined),
+  inspectingUndefined(typeTest('defined', 'The value exists.', (value) => !(value instanceof Undefined))),
+  inspectingUndefined(typeTest('undefined', 'The value does not exist.', (value) => value instanceof Undefined)),
   typeTest('none', 'The value is null.', (value) => value === null),
   typeTest('boolean', 'The value is true or false.', (value) => typeof value === 'boolean'),
   typeTest('true', 'The value is true itself.', (value) => value === true),
