@@ -5,7 +5,7 @@ import { parseJson } from '../../src/python/json';
 import type { Dict } from '../../src/python/values';
 import { renderCompiled, type EnvironmentHost } from '../../src/templating/environment';
 import { FILE_SYNTAX } from '../../src/templating/language/syntax';
-import { adjustedSyntax, compileSource } from '../../src/templating/sources';
+import { adjustedSyntax, TemplateCache } from '../../src/templating/sources';
 import { expectSameAsPython, hasPythonModule } from './python';
 import { templarOver } from './render';
 
@@ -41,7 +41,7 @@ def answer(given):
 type Case = [source: string, trimBlocks: boolean, lstripBlocks: boolean];
 
 function ours([source, trimBlocks, lstripBlocks]: Case) {
-  const compiled = compileSource(source, adjustedSyntax(FILE_SYNTAX, { trimBlocks, lstripBlocks }));
+  const compiled = new TemplateCache().compile(source, adjustedSyntax(FILE_SYNTAX, { trimBlocks, lstripBlocks }));
   const templar = templarOver(parseJson(VARIABLES) as Dict) as EnvironmentHost;
   return renderCompiled(compiled, templar, { conversion: 'none' });
 }

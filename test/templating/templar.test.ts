@@ -138,7 +138,7 @@ describe('variables', () => {
   });
 
   test('JSON kept in a fact stays text in a later task', () => {
-    const fact = templarOver().evaluate("{'kept': 1} | to_nice_json");
+    const fact = templarOver().renderToStore(new UserText("{{ {'kept': 1} | to_nice_json }}"));
     expect(render('{{ fact }}', dictOf({ fact }))).toBe('{\n    "kept": 1\n}');
     expect(render('{{ fact | trim }}', dictOf({ fact }))).toEqual({ kept: 1 });
   });

@@ -1,6 +1,7 @@
 // The `timeout` keyword, and the limit of an `async` task.
 import { TsibleError } from '../../errors/error';
 import { failureResult } from '../../modules/invoke';
+import { type Dict, dictOf } from '../../python/values';
 import type { Call } from './call';
 import type { Attempted } from './hand-over';
 
@@ -9,6 +10,8 @@ const LONGEST_TIMER_MS = 2 ** 31 - 1;
 export interface TimeLimit {
   readonly seconds: number;
   readonly message: string;
+  /** More keys for the result. */
+  readonly details?: Dict;
 }
 
 /** Runs `work` within the task's `timeout` or `outerLimit`, whichever is shorter. Its signal aborts when time is up. */
@@ -24,7 +27,7 @@ export async function withTimeLimit(
   const expiry = new Promise<Attempted>((resolve) => {
     const expire = (): void => {
       const error = new TsibleError(limit.message, { code: 'timeout' });
-      resolve({ result: failureResult(error), error });
+      resolve({ result: new Map([...failureResult(error), ...(limit.details ?? [])]), error });
       deadline.abort(error);
     };
     timer = setTimeout(expire, Math.min(limit.seconds * 1000, LONGEST_TIMER_MS));
@@ -40,7 +43,7 @@ function timeoutOf({ keywords, assignment: { play, info } }: Call): TimeLimit | 
   const seconds = keywords.number('timeout') ?? play.run.config.get('TASK_TIMEOUT');
   if (seconds <= 0) return undefined;
   const message = `The ${info.action} action failed to execute in the expected time frame (${seconds}) and was terminated`;
-  return { seconds, message };
+  return { seconds, message, details: dictOf({ timedout: { period: seconds } }) };
 }
 
 function shorter(first: TimeLimit | undefined, second: TimeLimit | undefined): TimeLimit | undefined {
