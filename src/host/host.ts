@@ -158,6 +158,8 @@ export interface StreamedContent {
 /** The content of another file on the same host. */
 export interface HostContent {
   readonly copyOf: string;
+  /** The task made that file only to copy it. */
+  readonly isTemporary?: boolean;
 }
 
 export type Content = Buffer | StreamedContent | HostContent;

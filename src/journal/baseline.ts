@@ -46,6 +46,10 @@ export class Baseline {
     return original.stamp === undefined ? 'unknown' : 'differs';
   }
 
+  wasMissing(path: string): boolean {
+    return this.originalAt(path) === null;
+  }
+
   noteTouched(info: FileInfo): void {
     if (info.type === 'file' && info.links > 1) this.touched.add(inodeOf(info));
   }

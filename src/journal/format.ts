@@ -52,7 +52,7 @@ export type Intent = Pick<Entry, 'type' | 'linkTarget' | 'checksum'> | null;
 /** What was found at a path is not what it held when the run began, or may not be. */
 export type Doubt = 'differs' | 'unknown';
 
-/** A file that is older than the run, and that a change copies or links to. */
+/** A file that may be older than the run, and that a change copies or links to. */
 export interface Source {
   readonly path: string;
   readonly checksum: string;

@@ -79,6 +79,11 @@ export class Recorder {
       }
       const staysFolder = record.before?.type === 'directory' && info?.type === 'directory';
       const after = stateOf(info);
+      // What the program passed over must not count as something that the run wrote.
+      if (isUntouchedFile(record.before, after && { ...after, checksum: intent?.checksum })) {
+        this.writer.append({ record: 'abandoned', id: record.id });
+        continue;
+      }
       this.writer.append({ record: 'done', id: record.id, after, intent: staysFolder ? undefined : intent });
       this.noteWritten(host, { ...record, intent }, after);
     }
@@ -159,11 +164,12 @@ export class Recorder {
     return { effect, record: { record: 'change', id, origin, machine, system, ...found, intent, setsTimes } };
   }
 
-  /** What a program of this run made, such as a download, is not worth keeping a last copy of. */
+  /** What a program of this run made is not worth keeping a last copy of. */
   private async oldSource(host: Host, { source }: Effect): Promise<Source | undefined> {
     if (!source) return undefined;
     const isOld = await this.witness.clock.ageTest(host);
-    return isOld(source.mtime) ? { path: source.path, checksum: source.checksum } : undefined;
+    const isNew = this.witness.baselineOf(host).wasMissing(source.path) && !isOld(source.mtime);
+    return isNew ? undefined : { path: source.path, checksum: source.checksum };
   }
 
   private async save(host: Host, { path, info, content }: Effect): Promise<Pick<Entry, 'blob' | 'checksum' | 'size'>> {
@@ -214,6 +220,11 @@ export class Recorder {
       this.writer.append({ record: 'abandoned', id: record.id });
     }
   }
+}
+
+function isUntouchedFile(before: State, after: State): boolean {
+  const keys = ['inode', 'checksum', 'mtime', 'mode', 'uid', 'gid', 'links'] as const;
+  return before?.type === 'file' && keys.every((key) => before[key] === after?.[key]);
 }
 
 /** Splits where a change could alter what a later one's path means, or what it copies. */

@@ -150,5 +150,6 @@ async function describeContent(
   if ('checksum' in content) return { checksum: content.checksum };
   const { checksums, realPath, target } = await host.inspect(content.copyOf, { checksums: ['sha1'] });
   const checksum = checksums?.sha1;
+  if (content.isTemporary) return { checksum };
   return checksum && target ? { checksum, source: { path: realPath, checksum, mtime: target.mtime } } : {};
 }

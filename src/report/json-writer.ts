@@ -2,6 +2,7 @@
 import { safeJson } from './plain-events';
 
 const PIECE_LENGTH = 1024 * 1024;
+const ITEMS_AT_ONCE = 1024;
 
 /** Writes what `safeJson` gives for plain data, and a newline. */
 export function writeJson(value: unknown, write: (text: string) => void, indent = 0): void {
@@ -20,16 +21,35 @@ export function writeJson(value: unknown, write: (text: string) => void, indent 
 function addValue(value: unknown, add: (text: string) => void, step: string, margin: string): void {
   if (typeof value === 'string' && value.length > PIECE_LENGTH) return addLongText(value, add);
   if (typeof value !== 'object' || value === null) return add(safeJson(value ?? null));
-  const isList = Array.isArray(value);
-  const [open, close] = isList ? '[]' : '{}';
-  let count = 0;
-  for (const [key, item] of isList ? (value as unknown[]).entries() : Object.entries(value)) {
-    if (item === undefined && !isList) continue;
-    add(`${count++ === 0 ? open : ','}${margin}${step}`);
-    if (!isList) add(`${safeJson(key)}:${step && ' '}`);
+  if (Array.isArray(value)) return addList(value, add, step, margin);
+  const entries = Object.entries(value).filter(([, item]) => item !== undefined);
+  for (const [index, [key, item]] of entries.entries()) {
+    add(`${index === 0 ? '{' : ','}${margin}${step}${safeJson(key)}:${step && ' '}`);
     addValue(item, add, step, margin + step);
   }
-  add(`${count === 0 ? open : margin}${close}`);
+  add(entries.length === 0 ? '{}' : `${margin}}`);
+}
+
+function addList(list: readonly unknown[], add: (text: string) => void, step: string, margin: string): void {
+  const inner = margin + step;
+  for (let at = 0; at < list.length; at += ITEMS_AT_ONCE) {
+    const items = list.slice(at, at + ITEMS_AT_ONCE);
+    add(at === 0 ? '[' : ',');
+    if (items.every(isShortText)) {
+      // A command's lines come by the million, and one call for many is much faster.
+      add(safeJson(items, 1).slice(1, -2).replaceAll('\n ', inner));
+      continue;
+    }
+    for (const [index, item] of items.entries()) {
+      add(index === 0 ? inner : `,${inner}`);
+      addValue(item, add, step, inner);
+    }
+  }
+  add(list.length === 0 ? '[]' : `${margin}]`);
+}
+
+function isShortText(value: unknown): boolean {
+  return typeof value === 'string' && value.length <= PIECE_LENGTH / ITEMS_AT_ONCE;
 }
 
 function addLongText(text: string, add: (text: string) => void): void {

@@ -88,7 +88,7 @@ it('JSON that is written in pieces is the same JSON', () => {
     return pieces;
   };
   const property = fc.property(fc.jsonValue(), fc.constantFrom(0, 2), (inner, indent) => {
-    const value = { inner, absent: undefined, list: [undefined, inner] };
+    const value = { inner, absent: undefined, list: [undefined, inner], lines: [...Array(1500).fill('a\n b'), inner] };
     expect(written(value, indent).join('')).toBe(`${safeJson(value, indent)}\n`);
   });
   fc.assert(property, { seed: 1 });

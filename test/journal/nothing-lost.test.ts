@@ -104,8 +104,8 @@ describeOnScratchHost('undo after unseen work', import.meta.filename, ['mount'],
       }
     });
     await fc.assert(property, {
-      seed: Number(process.env.SEED ?? 7),
-      numRuns: Number(process.env.RUNS ?? 30),
+      seed: 7,
+      numRuns: 30,
       examples: [[mountedUnseen]],
     });
     expect([...seen]).toEqual(expect.arrayContaining(['restored', 'partly-undone', 'conflict']));

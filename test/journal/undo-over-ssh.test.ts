@@ -57,6 +57,30 @@ describeOnScratchHost('undo over SSH and under become', import.meta.filename, ['
   });
 
   it.each(['on', 'off'])(
+    'keeps a file in /etc that stands for a diverted one, with the helper %s',
+    async (helper) => {
+      const root = `/etc/app-${helper}`;
+      administer(`echo old >${root}.conf; echo 'mv ${root}.conf ${root}.distrib; mkdir ${root}' >/opt/postinst`);
+      const play = `
+- hosts: all
+  become: true
+  gather_facts: false
+  tasks:
+    - command: sh /opt/postinst
+    - copy: content=new dest={{ item }}
+      loop: ['{{ root }}.conf', '{{ root }}.new', '{{ root }}/new']
+`;
+      const cli = cliFor(project({ 'play.yml': play }), root, helper);
+      expect(await cli('run', 'play.yml', '--journal', 'journal')).toMatchObject({ code: 0 });
+      const undone = await cli('undo', 'journal');
+      expect(undone.stdout).toContain(`conflict: [h1] ${root}.conf: existed when the run began`);
+      expect(undone).toMatchObject({ code: 2, stdout: expect.stringContaining('restored=2') });
+      expect(readFileSync(`${root}.conf`, 'utf8')).toBe('new');
+    },
+    60_000,
+  );
+
+  it.each(['on', 'off'])(
     'puts the tree back as it was, with the helper %s',
     async (helper) => {
       const root = project();

@@ -48,7 +48,9 @@ describe.each(SERVERS)('with $server', ({ helper }) => {
     };
     const text = (name: string) => (existsSync(at(name)) ? readFileSync(at(name), 'utf8') : undefined);
     const meddle = (script: string) => () => execFileSync('sh', ['-ec', script], { cwd: root });
-    return { at, play, undo, text, meddle };
+    const around = (paths: string[]) =>
+      journal.around(host, { hostName: host.machine, task: 'unpack' }, paths, async () => {});
+    return { at, play, undo, text, meddle, around };
   }
 
   test('an old file that a command moved into a new folder gets its content back, and stays', async () => {
@@ -127,11 +129,13 @@ describe.each(SERVERS)('with $server', ({ helper }) => {
   test('the last copy of a file that a command removed stays', async () => {
     const { at, play, undo, text } = await scene();
     await play([
+      'touch old/data; echo built >built',
+      ['copy', { src: at('built'), dest: at('installed'), remote_src: true }],
       ['copy', { src: at('old/data'), dest: at('copied'), remote_src: true }],
       ['file', { src: at('etc/conf'), path: at('linked'), state: 'hard' }],
-      'rm old/data etc/conf',
+      'rm old/data etc/conf built',
     ]);
-    expect(await undo()).toMatchObject({ copied: 'conflict', linked: 'conflict' });
+    expect(await undo()).toMatchObject({ copied: 'conflict', linked: 'conflict', installed: 'restored' });
     expect([text('copied'), text('linked')]).toEqual(['precious\n', 'conf\n']);
   });
 
@@ -139,6 +143,14 @@ describe.each(SERVERS)('with $server', ({ helper }) => {
     const { at, play, undo, meddle } = await scene();
     await play([meddle('touch -d @1500000000 old/data'), write(at('made'), 'precious\n'), 'mv old/data made']);
     expect(await undo()).toEqual({ made: 'conflict' });
+  });
+
+  test("a file that an archive passed over does not become the run's own", async () => {
+    const { at, play, undo, text, around } = await scene();
+    await play([write(at('made')), 'mv old/data made']);
+    await around([at('made')]);
+    expect(await undo()).toEqual({ made: 'conflict' });
+    expect(text('made')).toBe('precious\n');
   });
 
   test('two addresses of one machine share one history', async () => {

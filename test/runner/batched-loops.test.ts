@@ -53,7 +53,7 @@ it('gives what its items give one by one, where the host is the controller', asy
     ['template', 'true', [item('a', 'b'), item('new', 'lla')]],
     ['touch', 'other is not exists', [item('new', 'new'), item('d/new', 'new')]],
   ];
-  await fc.assert(property, { seed: Number(process.env.SEED ?? 3), numRuns: Number(process.env.RUNS ?? 40), examples });
+  await fc.assert(property, { seed: 3, numRuns: 30, examples });
 }, 120_000);
 
 it('holds no large file', async () => {

@@ -65,7 +65,7 @@ export async function withDownload<Result>(
 function savedSource(path: string, { target, checksums }: Inspection): Source {
   if (!target || !checksums?.sha1) throw new ModuleFailure(`The download's temporary file ${path} is gone`);
   const md5 = (): Promise<string | null> => Promise.resolve(checksums.md5 ?? null);
-  return { name: path, content: { copyOf: path }, size: target.size, checksum: checksums.sha1, md5 };
+  return { name: path, content: { copyOf: path, isTemporary: true }, size: target.size, checksum: checksums.sha1, md5 };
 }
 
 function isGzipped(response: Fetched, decompress = true): boolean {
