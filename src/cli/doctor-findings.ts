@@ -37,13 +37,16 @@ export interface Remark {
   readonly text: string;
 }
 
-const KIND_ORDER = ['module', 'option', 'filter', 'test', 'lookup'];
+const KIND_ORDER = ['module', 'option', 'filter', 'test', 'lookup', 'role', 'collection'];
 
 export class Findings {
   /** What cannot be known without running. */
   readonly unchecked: Remark[] = [];
   /** Files that are absent or do not parse. */
   readonly faults: Remark[] = [];
+  /** What to run if a role or a collection is missing. */
+  installAdvice = '';
+  private readonly collectionUses: (Use & { readonly user: string })[] = [];
   /** Judged last, since a role that is read later may bring the file that a name needs. */
   private readonly pending: (() => Finding[])[] = [];
 
@@ -63,15 +66,26 @@ export class Findings {
     this.pending.push(() => [{ ...use, standing: 'missing', detail }]);
   }
 
+  /** It counts only if `user`, the module, plugin or role that names it, turns out to be missing too. */
+  missingCollection(name: string, user: string, place: Place): void {
+    this.collectionUses.push({ kind: 'collection', name, place, user });
+  }
+
   /** One finding for each thing, at its first place. */
   judge(): Finding[] {
     const first = new Map<string, Finding>();
-    for (const finding of this.pending.flatMap((judge) => judge())) {
+    const judged = this.pending.flatMap((judge) => judge());
+    const missing = new Set(judged.filter(({ standing }) => standing === 'missing').map(({ name }) => name));
+    const collections = this.collectionUses
+      .filter(({ user }) => missing.has(user))
+      .map((use): Finding => ({ ...use, standing: 'missing' }));
+    for (const finding of [...judged, ...collections]) {
       const name = finding.standing === 'missing' ? finding.name : shortAction(finding.name);
       const key = `${finding.kind} ${name} ${finding.standing}`;
       if (!first.has(key)) first.set(key, { ...finding, name });
     }
-    const rank = ({ kind }: Finding): number => (KIND_ORDER.includes(kind) ? KIND_ORDER.indexOf(kind) : Infinity);
+    const rank = ({ kind }: Finding): number =>
+      KIND_ORDER.includes(kind) ? KIND_ORDER.indexOf(kind) : KIND_ORDER.length;
     return [...first.values()].sort((left, right) => rank(left) - rank(right) || (left.name < right.name ? -1 : 1));
   }
 

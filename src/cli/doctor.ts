@@ -5,14 +5,15 @@ import { describeChoice } from '../config/version-choice';
 import { ExitCode, type Place } from '../errors/error';
 import type { Screen } from '../report/screen';
 import type { Colour } from '../report/style';
-import { type Finding, Findings, type Remark, type Standing } from './doctor-findings';
-import { Survey } from './doctor-survey';
+import type { Finding, Remark, Standing } from './doctor-findings';
+import { examine } from './doctor-survey';
 import { type RunFlags, addProjectFlags, collect } from './flags';
 import { configure, openProject, warningsOnly } from './setup';
 import { createScreen } from './terminal';
 
 const EXAMPLES = `
-Lists each module, filter, test and lookup with the first place that uses it. No host is touched.
+Lists each module, filter, test and lookup with the first place that uses it, and each missing role and collection.
+No host is touched.
   native   part of tsible
   bridged  the project's own, or from the installed Ansible
   missing  would stop the run or fail its task; the exit code is then 1
@@ -37,9 +38,7 @@ export function define(command: Command): void {
 async function doctor(names: string[], flags: RunFlags): Promise<void> {
   const config = configure(flags);
   const project = await openProject(flags, config, warningsOnly);
-  const findings = new Findings(project.library);
-  const survey = new Survey(project, findings);
-  for (const name of names) survey.playbook(name);
+  const findings = examine(project, names);
   const judged = findings.judge();
   project.library.close();
 
@@ -47,6 +46,7 @@ async function doctor(names: string[], flags: RunFlags): Promise<void> {
   warnOfNewerAnsible(config.versionChoice, project.warn);
   screen.line(`${describeChoice(config.versionChoice)}\n`);
   printFindings(screen, judged);
+  if (judged.some(({ kind }) => kind === 'role' || kind === 'collection')) screen.line(`\n${findings.installAdvice}`);
   printRemarks(screen, 'Not checked', findings.unchecked, 'skipped');
   printRemarks(screen, 'Faults', findings.faults, 'failed');
   const count = (standing: Standing): number => judged.filter((finding) => finding.standing === standing).length;

@@ -54,12 +54,9 @@ async function run(names: string[], flags: PlaybookFlags): Promise<void> {
   config.override('DEFAULT_FORCE_HANDLERS', flags.forceHandlers);
   const load = async (project: Project): Promise<Playbook[]> => {
     project.checkLimit();
-    const playbooks = names.map((name) => loadPlaybook(name, project));
-    if (flags.policy) {
-      const listener = { warn: project.warn, print: (text: string) => createScreen(config).errorLine(text) };
-      (await import('../policy/enforce')).enforcePolicies(flags.policy, playbooks, project, listener);
-    }
-    return playbooks;
+    if (!flags.policy) return names.map((name) => loadPlaybook(name, project));
+    const listener = { warn: project.warn, print: (text: string) => createScreen(config).errorLine(text) };
+    return (await import('../policy/enforce')).loadUnderPolicies(flags.policy, names, project, listener);
   };
 
   if (flags.syntaxCheck ?? flags.listHosts ?? flags.listTasks ?? flags.listTags) {

@@ -1,20 +1,27 @@
 import { writeFileSync } from 'node:fs';
 import { type Command, Option } from 'commander';
+import type { Config } from '../config/config';
 import { ExitCode, TsibleError, messageOf } from '../errors/error';
+import { unansweredNotices } from '../policy/checks/handlers';
 import { builtInFindings } from '../policy/checks/index';
+import { contentOf } from '../policy/content/content';
+import { Discovery } from '../policy/content/discovery';
 import type { Content } from '../policy/content/model';
-import { ContentReader } from '../policy/content/reader';
 import { type Finding, inOrder, oneLine, shownPlace } from '../policy/findings';
 import { countOf, jsonReport, plural, printFindings, sarifReport } from '../policy/formats';
 import { payloadText, policyInput } from '../policy/input';
 import { Silencer } from '../policy/noqa';
 import { type Listener, loadPolicies, violations } from '../policy/policies';
+import { Project } from '../project/project';
+import { Surveyor } from '../project/survey/surveyor';
 import type { Screen } from '../report/screen';
+import { Keyring } from '../vault/keyring';
 import { collect } from './flags';
 import { configure } from './setup';
 import { createScreen } from './terminal';
 
 interface ScanFlags {
+  inventory?: string[];
   policy?: string[];
   exportPayload?: string;
   format: 'text' | 'json' | 'sarif';
@@ -33,6 +40,11 @@ Examples:
 export function define(command: Command): void {
   command
     .argument('<path...>')
+    .option(
+      '-i, --inventory <source>',
+      "also read this inventory's variables, and use them in the names of includes",
+      collect,
+    )
     .option('--policy <file-or-folder>', 'Rego policies to check against', collect)
     .option('--export-payload <file>', 'write the input that policies see, as JSON')
     .addOption(
@@ -51,18 +63,40 @@ function scan(paths: string[], flags: ScanFlags): void {
     print: (text) => screen.errorLine(text),
   };
   const program = flags.policy && loadPolicies(flags.policy);
-  const reader = new ContentReader(config);
-  for (const path of paths) reader.readPath(path);
-  const { content } = reader;
+  const project = openWithoutPasswords(config, flags.inventory ?? [], listener);
+  const surveyor = new Surveyor(project);
+  const discovery = new Discovery(surveyor, project.loader);
+  discovery.readPaths(paths);
+  if (flags.inventory) surveyor.inventoryVariables();
+  const content = contentOf(surveyor.survey, discovery, project.loader);
   for (const { message, place } of content.unread) listener.warn(`not scanned: ${message}`, place);
   if (flags.exportPayload !== undefined) exportPayload(flags.exportPayload, content);
 
   const silencer = new Silencer();
   const violated = program ? violations(program, content, silencer, listener) : [];
-  const findings = inOrder([...builtInFindings(content, silencer), ...violated]);
+  const findings = inOrder([
+    ...builtInFindings(content, silencer),
+    ...unansweredNotices(surveyor.survey, silencer),
+    ...violated,
+  ]);
   if (flags.format === 'text') printText(screen, findings, content);
   else screen.streams.out(`${(flags.format === 'json' ? jsonReport : sarifReport)(findings)}\n`);
   if (countOf(findings, 'error') > 0) process.exitCode = ExitCode.error;
+}
+
+/** Only the inventory's warnings are passed on: what is wrong with the other files becomes a finding. */
+function openWithoutPasswords(config: Config, inventory: readonly string[], { warn }: Listener): Project {
+  let isOpen = false;
+  const project = new Project({
+    config,
+    keyring: new Keyring([], false),
+    inventory,
+    skipsDefaultInventory: true,
+    extraVars: [],
+    listener: ({ message, place }) => (isOpen ? undefined : warn(message, place)),
+  });
+  isOpen = true;
+  return project;
 }
 
 /** The totals go to stderr, so that stdout holds findings alone. */

@@ -15,6 +15,9 @@ export const ERROR_CODES = {
 
   // Reading a project
   'yaml-syntax': 'A file is not valid YAML.',
+  'yaml-documents': 'A YAML file holds more than one document.',
+  'yaml-tag': 'A YAML value has a tag that Ansible does not know.',
+  'yaml-escape': 'Text in double quotes holds a backslash that YAML does not know.',
   structure: 'A playbook, role or variable file is not built as it must be.',
   'source-missing': 'A file that the project names is not on the controller.',
   'role-missing': 'A role was not found.',

@@ -77,3 +77,7 @@ export function messageOf(error: unknown): string {
 export function formatPlace(place: Place): string {
   return `${place.file}:${place.line}:${place.column}`;
 }
+
+export function startOf(file: string): Place {
+  return { file, line: 1, column: 1 };
+}

@@ -43,6 +43,14 @@ export class InventoryVariables {
     return [owner.vars, ...this.fromFiles('children' in owner ? 'group_vars' : 'host_vars', [owner])];
   }
 
+  /** Every file of `group_vars` and `host_vars` that belongs to a group or a host of the inventory. */
+  allFiles(): string[] {
+    const { groups, hosts } = this.inventory;
+    const filesOf = (kind: VariableFolder, names: string[]): string[] =>
+      this.folders[kind].flatMap((folder) => names.flatMap((name) => this.loader.variableFiles(folder, name)));
+    return [...filesOf('group_vars', [...groups.keys()]), ...filesOf('host_vars', [...hosts.keys(), 'localhost'])];
+  }
+
   private fromFiles(kind: VariableFolder, owners: readonly { name: string }[]): Dict[] {
     return this.folders[kind].flatMap((folder) => owners.flatMap(({ name }) => this.read(folder, name)));
   }

@@ -85,7 +85,7 @@ function checkNulls(module: ModuleDeclaration, written: Dict, given: Map<string,
       `argument '${name}' is of type <class 'NoneType'> and we were unable to convert to ${option.type}`,
       {},
       "Give it a value, such as '' for empty text, or leave it out.",
-    );
+    ).withCode('option-value');
   }
 }
 
@@ -115,33 +115,37 @@ function checkExclusions(module: ModuleDeclaration, written: Dict): void {
   const named = new Set([...written.keys()].map((key) => optionNames(module.options).get(pyStr(key))));
   const clashes = module.mutuallyExclusive.filter((names) => names.filter((name) => named.has(name)).length > 1);
   if (clashes.length > 0) {
-    throw new ModuleFailure(`parameters are mutually exclusive: ${clashes.map((names) => names.join('|')).join(', ')}`);
+    throw new ModuleFailure(
+      `parameters are mutually exclusive: ${clashes.map((names) => names.join('|')).join(', ')}`,
+    ).withCode('option-conflict');
   }
 }
 
 function checkCombinations(module: ModuleDeclaration, given: ReadonlyMap<string, Value>): void {
   const countGiven = (names: readonly string[]): number => names.filter((name) => given.has(name)).length;
   const missing = Object.keys(module.options).filter((name) => module.options[name]!.required && !given.has(name));
-  if (missing.length > 0) throw new ModuleFailure(`missing required arguments: ${missing.sort().join(', ')}`);
+  if (missing.length > 0)
+    throw new ModuleFailure(`missing required arguments: ${missing.sort().join(', ')}`).withCode('option-missing');
   for (const names of module.requiredOneOf ?? []) {
-    if (countGiven(names) === 0) throw new ModuleFailure(`one of the following is required: ${names.join(', ')}`);
+    if (countGiven(names) === 0)
+      throw new ModuleFailure(`one of the following is required: ${names.join(', ')}`).withCode('option-missing');
   }
   for (const names of module.requiredTogether ?? []) {
     const count = countGiven(names);
     if (count > 0 && count < names.length) {
-      throw new ModuleFailure(`parameters are required together: ${names.join(', ')}`);
+      throw new ModuleFailure(`parameters are required together: ${names.join(', ')}`).withCode('option-missing');
     }
   }
 }
 
-function checkValue(name: string, option: Option, given: Value): Value {
+export function checkValue(name: string, option: Option, given: Value): Value {
   const value = coerce(given, option.type);
   if (value === undefined) {
     const shown = option.secret ? 'the value' : `'${pyStr(given)}'`;
     throw new ModuleFailure(
       `argument '${name}' is of type <class '${typeName(given)}'> and we were unable to convert to ${option.type}: ` +
         `${shown} is not a valid ${option.type}`,
-    );
+    ).withCode('option-value');
   }
   const { choices } = option;
   if (!choices) return value;
@@ -162,5 +166,5 @@ function checkChoice(name: string, choices: readonly string[], value: Value): Va
     if (choices.includes(spelled)) return spelled;
   }
   const message = `value of ${name} must be one of: ${choices.join(', ')}, got: ${text}`;
-  throw new ModuleFailure(message, {}, didYouMean(text, choices));
+  throw new ModuleFailure(message, {}, didYouMean(text, choices)).withCode('option-value');
 }

@@ -90,6 +90,8 @@ export interface ModuleDeclaration<Table extends OptionTable = OptionTable> {
   readonly unrendered?: readonly string[];
   /** Its arguments become variables, so text in them keeps its marks. */
   readonly storesArguments?: boolean;
+  /** The option that names a template file, for a survey to read. */
+  readonly rendersFile?: string;
   readonly mutuallyExclusive?: readonly (readonly string[])[];
   readonly requiredOneOf?: readonly (readonly string[])[];
   readonly requiredTogether?: readonly (readonly string[])[];

@@ -1,16 +1,18 @@
 // The arguments of import_tasks, include_tasks, import_role and include_role, and where their files are.
 import { dirname, isAbsolute, join, resolve } from 'node:path';
-import { ParseError, TsibleError } from '../errors/error';
+import { parseBoolean } from '../ansible/booleans';
+import { ParseError } from '../errors/error';
 import { LIMITS } from '../errors/limits';
 import { didYouMean } from '../errors/suggest';
-import { parseBoolean } from '../ansible/booleans';
 import { pyStr } from '../python/repr';
-import type { Dict } from '../python/values';
+import type { Dict, Value } from '../python/values';
 import { isFile } from '../sources/files';
 import { expandHome } from '../sources/home';
+import { OMIT } from '../templating/templar';
 import { FREE_FORM } from './action';
 import { type RunnerAction, runnerAction } from './keywords';
 import type { Task } from './model';
+import { MissingSource } from './observer';
 import type { EntryFiles, RoleLocation } from './role-files';
 import { writtenArguments } from './task';
 
@@ -50,6 +52,13 @@ export function checkInclusion(task: Task): void {
     const dynamic = action.replace('import', 'include');
     throw new ParseError(`You cannot use loops on '${action}' statements. You should use '${dynamic}'`, task.place);
   }
+}
+
+/** An include's arguments, rendered. One that gives `omit` counts as not given. */
+export function includeArguments(task: Task, render: (written: Dict) => Value): Dict {
+  const written = writtenArguments(task);
+  written.delete('apply');
+  return new Map([...(render(written) as Dict)].filter(([, value]) => value !== OMIT));
 }
 
 export function includedName(args: Dict): string {
@@ -103,10 +112,15 @@ export function findTaskFile(name: string, task: Includer, playbookFolder: strin
   const tried = isAbsolute(wanted) ? [wanted] : [...new Set(folders.map((folder) => resolve(folder, wanted)))];
   const found = tried.find(isFile);
   if (found) return found;
-  throw new TsibleError(`Could not find or access '${resolve(playbookFolder, wanted)}' on the Ansible Controller.`, {
-    place: task.place,
-    hint: tried.length > 1 ? `Looked for ${tried.join(', ')}` : undefined,
-  });
+  throw new MissingSource(
+    'task file',
+    name,
+    `Could not find or access '${resolve(playbookFolder, wanted)}' on the Ansible Controller.`,
+    {
+      place: task.place,
+      hint: tried.length > 1 ? `Looked for ${tried.join(', ')}` : undefined,
+    },
+  );
 }
 
 /** A dynamic include may recurse under a condition, so only its depth tells that it will never end. */

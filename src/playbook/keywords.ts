@@ -62,6 +62,9 @@ export const KEYWORDS = {
   ]),
 };
 
+export const TASK_SECTIONS = ['pre_tasks', 'tasks', 'post_tasks', 'handlers'];
+export const BLOCK_SECTIONS = ['block', 'rescue', 'always'];
+
 export const BOOLEAN_KEYWORDS = new Set([
   'any_errors_fatal',
   'become',

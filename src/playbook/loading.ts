@@ -4,6 +4,7 @@ import type { ModuleDeclaration } from '../modules/module';
 import type { Value } from '../python/values';
 import type { DataLoader } from '../yaml/data-loader';
 import type { Play, RoleUse, Scope, Task } from './model';
+import type { LoadingObserver } from './observer';
 
 /** Finds what a project uses besides its own files. */
 export interface Library {
@@ -41,6 +42,9 @@ export interface LoadingTools {
   readonly library: Library;
   /** Renders the name of something imported, before any host is known. */
   readonly renderEarly: (value: Value, at: LoadingPosition) => Value;
+  /** Reads those of a play's `vars_files` whose names are known by now, so that a fault in one shows early. */
+  readonly readVarsFiles: (play: PlayVariables) => void;
+  readonly observer?: LoadingObserver;
 }
 
 /** What loading a play's tasks needs, and what it collects for the play. */

@@ -15,8 +15,9 @@ import {
   dependenciesOf,
   tasksIn,
 } from './model';
+import { readPart, section } from './observer';
 import { innerScope } from './scope';
-import { readSteps, roleReader } from './steps';
+import { readSection, roleReader } from './steps';
 
 const PROMPT_KEYS = ['name', 'prompt', 'default', 'private', 'confirm', 'encrypt', 'salt_size', 'salt', 'unsafe'];
 
@@ -27,36 +28,34 @@ export interface Imported {
 }
 
 export function readPlay(mapping: Mapping, imported: Imported, folder: string, tools: LoadingTools): Play {
-  mapping.checkKeywords('Play');
-  const hosts = mapping.get('hosts');
-  if (!hosts || hosts.value === '' || (Array.isArray(hosts.value) && hosts.value.length === 0)) {
-    throw new ParseError("the field 'hosts' is required but was not set", hosts?.place ?? mapping.place);
-  }
-  const scope = withUserKeyword(innerScope(imported.scope, mapping, { withVars: false }), mapping);
-  const base = {
-    folder,
-    vars: joinVariables([mapping.variables(), imported.vars]),
-    varsFiles: mapping.oneOrMany('vars_files'),
+  const readKeywords = (): Scope => {
+    checkPlay(mapping);
+    return withUserKeyword(innerScope(imported.scope, mapping, { withVars: false }), mapping);
   };
+  const scope = readPart(tools, section(mapping.place), readKeywords) ?? imported.scope;
+  const ownVars = readPart(tools, section(mapping.place), () => [mapping.variables()]) ?? [];
+  const base = { folder, vars: joinVariables([...ownVars, imported.vars]), varsFiles: mapping.oneOrMany('vars_files') };
+  readPart(tools, section(mapping.place), () => tools.readVarsFiles(base));
   const loading = playLoading(base, [], tools);
-  const section = (key: string): Step[] => readSteps(mapping.list(key), scope, loading, false);
+  const steps = (key: string): Step[] => readSection(mapping, key, scope, loading, false);
 
-  const entries = mapping.list('roles');
-  const roleSteps = entries.flatMap((entry, index) => {
-    const { use, steps } = roleReader(loading).readEntry(entry, scope);
-    // The variables of imported roles outrank those of listed ones, even if a listed role imports them.
-    loading.roles.splice(index, 0, use);
-    return steps;
-  });
-  const sections = [section('pre_tasks'), [...roleSteps, ...section('tasks')], section('post_tasks')];
-  const ownHandlers = [...tasksIn(readSteps(mapping.list('handlers'), { ...scope, conditions: [] }, loading, true))];
-  const listed = new Set(loading.roles.slice(0, entries.length).flatMap((role) => [...dependenciesOf(role), role]));
+  // The variables of imported roles outrank those of listed ones, even if a listed role imports them.
+  let listedCount = 0;
+  const rankListed = (use: RoleUse): void => void loading.roles.splice(listedCount++, 0, use);
+  const roles = roleReader(loading).readEntries(mapping, 'roles', scope, undefined, rankListed);
+  const sections = [
+    steps('pre_tasks'),
+    [...roles.flatMap((role) => role.steps), ...steps('tasks')],
+    steps('post_tasks'),
+  ];
+  const ownHandlers = [...tasksIn(readSection(mapping, 'handlers', { ...scope, conditions: [] }, loading, true))];
+  const listed = new Set(roles.flatMap(({ use }) => [...dependenciesOf(use), use]));
   const isOfListedRole = (handlers: readonly Task[]): boolean =>
     handlers.every(({ scope: { role } }) => role && listed.has(role));
   return {
     ...base,
     name: mapping.get('name')?.value,
-    hosts,
+    hosts: mapping.get('hosts') ?? { value: [], place: mapping.place },
     own: mapping.pick(PLAY_ONLY),
     scope,
     prompts: mapping.oneOrMany('vars_prompt').map((entry) => readPrompt(Mapping.of(entry, 'a vars_prompt entry'))),
@@ -71,12 +70,22 @@ export function readPlay(mapping: Mapping, imported: Imported, folder: string, t
   };
 }
 
+function checkPlay(mapping: Mapping): void {
+  mapping.checkKeywords('Play');
+  const hosts = mapping.get('hosts');
+  if (!hosts || hosts.value === '' || (Array.isArray(hosts.value) && hosts.value.length === 0)) {
+    throw new ParseError("the field 'hosts' is required but was not set", hosts?.place ?? mapping.place);
+  }
+}
+
 /** Starts loading tasks for a play that already has `roles`. It collects the roles and handlers that they add. */
 export function playLoading(play: PlayVariables, roles: readonly RoleUse[], tools: LoadingTools): PlayLoading {
   const added: RoleUse[] = [];
   const renderName = (name: Value, scope: Scope): Value =>
     tools.renderEarly(name, { play, roles: [...roles, ...added], scope });
-  return { ...tools, folder: play.folder, renderName, roles: added, handlers: [] };
+  const { config, loader, library, renderEarly, readVarsFiles, observer } = tools;
+  const shared = { config, loader, library, renderEarly, readVarsFiles, observer };
+  return { ...shared, folder: play.folder, renderName, roles: added, handlers: [] };
 }
 
 /** `user` is the old name of `remote_user`. */

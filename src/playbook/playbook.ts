@@ -1,17 +1,19 @@
 import { dirname, join, resolve } from 'node:path';
-import { ParseError, type Place, TsibleError } from '../errors/error';
+import { ParseError, type Place, startOf } from '../errors/error';
 import { pyStr } from '../python/repr';
+import type { Dict } from '../python/values';
 import { isFile } from '../sources/files';
 import { expandHome } from '../sources/home';
 import { joinVariables } from '../yaml/places';
 import { runnerAction } from './keywords';
 import type { LoadingTools } from './loading';
 import { Mapping, itemsOf } from './mapping';
-import type { Play, Playbook } from './model';
+import type { Play, Playbook, Written } from './model';
+import { MissingSource, readPart, section } from './observer';
 import { type Imported, readPlay } from './play';
 import { EMPTY_SCOPE, innerScope } from './scope';
 
-/** Reads a playbook with everything that it imports. Any fault of structure is thrown here. */
+/** Reads a playbook with everything that it imports. Any fault of structure is thrown here, or goes to the observer. */
 export function loadPlaybook(name: string, tools: LoadingTools): Playbook {
   const file = findPlaybook(name, process.cwd(), tools);
   return { name, plays: readPlays(file, { scope: EMPTY_SCOPE, vars: new Map() }, [], tools) };
@@ -29,23 +31,30 @@ export function findPlaybook(
     ? ['.yml', '.yaml'].map((end) => join(installed, 'playbooks', ...rest!.split('.')) + end)
     : [];
   const found = [resolve(folder, expandHome(name)), ...inCollection].find(isFile);
-  if (!found) throw new TsibleError(`the playbook: ${name} could not be found`, { place });
+  if (!found) throw new MissingSource('playbook', name, `the playbook: ${name} could not be found`, { place });
   return found;
 }
 
 function readPlays(file: string, imported: Imported, importers: readonly string[], tools: LoadingTools): Play[] {
   const folder = dirname(file);
   tools.library.addFolder(folder);
-  const place = { file, line: 1, column: 1 };
   const scope = { ...imported.scope, collections: [...owningCollection(file), ...imported.scope.collections] };
-  const entries = itemsOf({ value: tools.loader.load(file), place }, 'a playbook');
-  if (entries.length === 0) throw new ParseError('a playbook must contain at least one play', place);
-  return entries.flatMap((entry) => {
+  const readEntry = (entry: Written): Play[] | Play | undefined => {
     const mapping = Mapping.of(entry, 'a play');
-    const importKey = mapping.keys().find((key) => runnerAction(key) === 'import_playbook');
-    if (importKey === undefined) return [readPlay(mapping, { ...imported, scope }, folder, tools)];
-    return importPlays(mapping, importKey, imported, [...importers, file], tools);
-  });
+    const importKey = importedPlaybookKey(mapping.dict);
+    if (importKey !== undefined) return importPlays(mapping, importKey, imported, [...importers, file], tools);
+    return readPart(tools, { kind: 'play', mapping }, () => readPlay(mapping, { ...imported, scope }, folder, tools));
+  };
+  const read = (): Play[] => {
+    const entries = itemsOf({ value: tools.loader.load(file), place: startOf(file) }, 'a playbook');
+    if (entries.length === 0) throw new ParseError('a playbook must contain at least one play', startOf(file));
+    return entries.flatMap((entry) => readPart(tools, section(entry.place), () => readEntry(entry)) ?? []);
+  };
+  return readPart(tools, { kind: 'file', file, holds: 'playbook' }, read) ?? [];
+}
+
+export function importedPlaybookKey(entry: Dict): string | undefined {
+  return [...entry.keys()].map(pyStr).find((key) => runnerAction(key) === 'import_playbook');
 }
 
 /** A collection's playbook names that collection's roles and modules by their short names. */

@@ -1,14 +1,15 @@
 // Finding a role and reading its folders.
 import { basename, join, resolve } from 'node:path';
-import { ParseError, type Place, TsibleError } from '../errors/error';
+import { ParseError, type Place, startOf } from '../errors/error';
 import { didYouMean } from '../errors/suggest';
-import { type Dict, isDict } from '../python/values';
+import type { Dict, Value } from '../python/values';
 import { isDirectory, isFile, sortedNames } from '../sources/files';
 import { expandHome } from '../sources/home';
-import { DATA_ENDINGS, type DataLoader } from '../yaml/data-loader';
-import type { PlayLoading } from './loading';
+import { DATA_ENDINGS } from '../yaml/data-loader';
+import type { LoadingTools, PlayLoading } from './loading';
 import { Mapping } from './mapping';
-import type { Scope } from './model';
+import type { Scope, Written } from './model';
+import { MissingSource, readPart } from './observer';
 
 /** The files to read instead of `main`. */
 export type EntryFiles = Partial<Record<'tasks' | 'vars' | 'defaults' | 'handlers', string>>;
@@ -19,6 +20,7 @@ export interface RoleLocation {
   readonly collection?: string;
 }
 
+type FileReading = Pick<LoadingTools, 'loader' | 'observer'>;
 type RoleSearch = Pick<PlayLoading, 'folder' | 'config' | 'library'>;
 
 export function locateRole(
@@ -41,7 +43,7 @@ export function locateRole(
   if (path && name !== '') return { name: wanted === name ? name : basename(path), path };
   if (name !== '' && isDirectory(wanted)) return { name: basename(resolve(wanted)), path: resolve(wanted) };
   const hint = didYouMean(name, folders.filter(isDirectory).flatMap(sortedNames));
-  throw new TsibleError(`the role '${name}' was not found in ${folders.join(':')}`, { place, hint });
+  throw new MissingSource('role', name, `the role '${name}' was not found in ${folders.join(':')}`, { place, hint });
 }
 
 function locateInCollections(name: string, searched: readonly string[], loading: RoleSearch): RoleLocation | undefined {
@@ -80,18 +82,31 @@ export function roleVariables(
   role: RoleLocation,
   folder: 'vars' | 'defaults',
   entry: string | undefined,
-  { loader, place }: { loader: DataLoader; place: Place },
+  tools: FileReading,
+  place: Place,
 ): Dict[] {
+  const { loader } = tools;
   const files = loader.variableFiles(join(role.path, folder), entry ?? 'main', endingsFor(entry));
   if (files.length === 0 && entry !== undefined) throw missingEntry(role, folder, entry, place);
-  return files.map((file) => loader.loadVariables(file));
+  return files.flatMap(
+    (file) => readPart(tools, { kind: 'file', file, holds: 'variables' }, () => loader.loadVariables(file)) ?? [],
+  );
 }
 
 /** `meta/main.yml`, or another file of that folder. A missing one is empty. */
-export function roleMetadata(role: RoleLocation, name: string, loader: DataLoader, near: Place): Mapping {
+export function roleMetadata(role: RoleLocation, name: string, tools: FileReading, near: Place): Mapping {
   const file = DATA_ENDINGS.map((ending) => join(role.path, 'meta', name + ending)).find(isFile);
-  const value = (file === undefined ? null : loader.load(file)) ?? new Map();
-  const place = file === undefined ? near : { file, line: 1, column: 1 };
-  if (!isDict(value)) throw new ParseError(`the metadata of the role ${role.name} must be a dictionary`, place);
-  return new Mapping(value, place);
+  const empty = new Mapping(new Map(), near);
+  if (file === undefined) return empty;
+  const read = (): Mapping => {
+    const written = { value: tools.loader.load(file) ?? new Map<Value, Value>(), place: startOf(file) };
+    return Mapping.of(written, `the metadata of the role ${role.name}`);
+  };
+  return readPart(tools, { kind: 'file', file, holds: 'metadata' }, read) ?? empty;
+}
+
+/** What `meta/argument_specs.yml` or `meta/main.yml` says of a role's arguments. */
+export function argumentSpecs(role: RoleLocation, tools: FileReading, near: Place): Written | undefined {
+  const inFile = (name: string): Written | undefined => roleMetadata(role, name, tools, near).get('argument_specs');
+  return inFile('argument_specs') ?? inFile('main');
 }

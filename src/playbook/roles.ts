@@ -9,13 +9,16 @@ import { KEYWORDS } from './keywords';
 import type { PlayLoading } from './loading';
 import { Mapping } from './mapping';
 import { type RoleUse, type Scope, type Step, type Task, type Written, roleChain, tasksIn } from './model';
-import { type RoleLocation, locateRole, roleFile, roleMetadata, roleVariables } from './role-files';
+import { readPart, section } from './observer';
+import { type RoleLocation, argumentSpecs, locateRole, roleFile, roleMetadata, roleVariables } from './role-files';
 import { innerScope } from './scope';
 
 export type ReadTaskFile = (file: string, scope: Scope, loading: PlayLoading, isHandler: boolean) => Step[];
 
 export interface RoleMention extends RoleRequest {
   readonly place: Place;
+  /** Where it is, if that is known without a search. */
+  readonly location?: RoleLocation;
   readonly params?: Dict;
   readonly vars?: Dict;
   /** What else tells this mention from another of the same role. */
@@ -29,14 +32,35 @@ export interface LoadedRole {
   readonly steps: Step[];
 }
 
+interface EnteredRole {
+  readonly use: RoleUse;
+  readonly scope: Scope;
+  readonly metadata: Mapping;
+}
+
 export class RoleReader {
   constructor(
     private readonly loading: PlayLoading,
     private readonly readTaskFile: ReadTaskFile,
   ) {}
 
-  /** An entry of a play's `roles` or of a role's `dependencies`. */
-  readEntry(entry: Written, outer: Scope, dependents?: readonly RoleLocation[]): LoadedRole {
+  /** A play's `roles` or a role's `dependencies`. `onRead` gets each before the next is read. */
+  readEntries(
+    owner: Mapping,
+    key: string,
+    outer: Scope,
+    dependents?: readonly RoleLocation[],
+    onRead?: (role: RoleUse) => void,
+  ): LoadedRole[] {
+    const entries = readPart(this.loading, section(owner.place), () => owner.list(key)) ?? [];
+    return entries.flatMap((entry) => {
+      const role = readPart(this.loading, section(entry.place), () => this.readEntry(entry, outer, dependents));
+      if (role) onRead?.(role.use);
+      return role ?? [];
+    });
+  }
+
+  private readEntry(entry: Written, outer: Scope, dependents?: readonly RoleLocation[]): LoadedRole {
     const dict = isDict(entry.value) ? entry.value : new Map<Value, Value>([['role', entry.value]]);
     const mapping = new Mapping(dict, entry.place, outer.noLog);
     const name = mapping.get('role') ?? mapping.get('name') ?? mapping.get('src');
@@ -55,17 +79,31 @@ export class RoleReader {
   }
 
   read(mention: RoleMention, outer: Scope): LoadedRole {
-    const { loader, library } = this.loading;
-    const { place, files } = mention;
-    const location = locateRole(mention.name, outer, this.loading, place);
-    const dependents = checkCycle(location, mention);
-    library.addFolder(location.path);
-    const metadata = roleMetadata(location, 'main', loader, place);
     const dependencies: RoleUse[] = [];
+    const { use, scope, metadata } = this.enter(mention, outer, dependencies);
+    const steps = readPart(this.loading, { kind: 'role', scope, folder: this.loading.folder }, () => {
+      const dependents = checkCycle(use, mention);
+      const needed = this.readEntries(metadata, 'dependencies', scope, dependents);
+      dependencies.push(...needed.map((dependency) => dependency.use));
+      const validation = mention.validate ? this.validationTask(use, mention, scope) : [];
+      const own: Step = { kind: 'role', use, body: [...validation, ...this.readFolder('tasks', use, mention, scope)] };
+      this.loading.handlers.push([...tasksIn(this.readFolder('handlers', use, mention, scope))]);
+      return [...needed.flatMap((dependency) => dependency.steps), own];
+    });
+    return { use, steps: steps ?? [] };
+  }
+
+  /** Finds a role and reads its variables and metadata, but none of its tasks. */
+  enter(mention: RoleMention, outer: Scope, dependencies: readonly RoleUse[] = []): EnteredRole {
+    const { loading } = this;
+    const { place, files } = mention;
+    const location = mention.location ?? locateRole(mention.name, outer, loading, place);
+    loading.library.addFolder(location.path);
+    const metadata = roleMetadata(location, 'main', loading, place);
     const use: RoleUse = {
       ...location,
-      defaults: roleVariables(location, 'defaults', files.defaults, { loader, place }),
-      vars: roleVariables(location, 'vars', files.vars, { loader, place }),
+      defaults: roleVariables(location, 'defaults', files.defaults, loading, place),
+      vars: roleVariables(location, 'vars', files.vars, loading, place),
       useVars: mention.vars ?? new Map<Value, Value>(),
       params: mention.params ?? new Map<Value, Value>(),
       dependencies,
@@ -78,16 +116,7 @@ export class RoleReader {
     const passedOn = outer.role && !use.isDependency ? [outer.role.params] : [];
     const includeParams = [...outer.includeParams, ...passedOn];
     const scope = { ...outer, role: use, includeParams, collections: collectionsOf(location, metadata) };
-    const steps: Step[] = [];
-    for (const entry of metadata.list('dependencies')) {
-      const dependency = this.readEntry(entry, scope, dependents);
-      dependencies.push(dependency.use);
-      steps.push(...dependency.steps);
-    }
-    const validation = mention.validate ? this.validationTask(use, mention, metadata, scope) : [];
-    steps.push({ kind: 'role', use, body: [...validation, ...this.readFolder('tasks', use, mention, scope)] });
-    this.loading.handlers.push([...tasksIn(this.readFolder('handlers', use, mention, scope))]);
-    return { use, steps };
+    return { use, scope, metadata };
   }
 
   private readFolder(folder: 'tasks' | 'handlers', use: RoleUse, mention: RoleMention, scope: Scope): Step[] {
@@ -95,9 +124,8 @@ export class RoleReader {
     return file ? this.readTaskFile(file, scope, this.loading, folder === 'handlers') : [];
   }
 
-  private validationTask(use: RoleUse, mention: RoleMention, metadata: Mapping, scope: Scope): Task[] {
-    const ownFile = roleMetadata(use, 'argument_specs', this.loading.loader, mention.place);
-    const specs = ownFile.get('argument_specs') ?? metadata.get('argument_specs');
+  private validationTask(use: RoleUse, mention: RoleMention, scope: Scope): Task[] {
+    const specs = argumentSpecs(use, this.loading, mention.place);
     const entryPoint = mention.files.tasks ?? 'main';
     const spec = specs && isDict(specs.value) ? specs.value.get(entryPoint) : undefined;
     if (!specs || !isDict(spec)) return [];
@@ -127,7 +155,7 @@ function checkCycle(role: RoleLocation, { dependents = [], place }: RoleMention)
   const chain = [...dependents, role];
   if (!dependents.some((dependent) => dependent.path === role.path)) return chain;
   const circle = chain.map(({ name }) => name).join(' -> ');
-  throw new TsibleError(`roles depend on each other in a circle: ${circle}`, { place });
+  throw new TsibleError(`roles depend on each other in a circle: ${circle}`, { code: 'structure', place });
 }
 
 /** A static import of a role that is already being imported would never end. */

@@ -1,23 +1,49 @@
 // Lists of tasks and blocks, with static imports put in their place.
 import { dirname } from 'node:path';
-import { ParseError, TsibleError } from '../errors/error';
-import { type Dict, type Value, isDict } from '../python/values';
-import { checkInclusion, checkRecursion, findTaskFile, includedName, roleRequest } from './inclusions';
-import { runnerAction } from './keywords';
+import { ParseError, TsibleError, startOf } from '../errors/error';
+import type { Dict } from '../python/values';
+import {
+  checkInclusion,
+  checkRecursion,
+  findTaskFile,
+  includeArguments,
+  includedName,
+  roleRequest,
+} from './inclusions';
+import { BLOCK_SECTIONS, runnerAction } from './keywords';
 import type { PlayLoading } from './loading';
 import { Mapping, itemsOf } from './mapping';
 import type { Scope, Step, Task, Written } from './model';
+import { readPart, section } from './observer';
 import { RoleReader, checkImportCycle } from './roles';
 import { innerScope } from './scope';
-import { readTask, writtenArguments } from './task';
+import { readTask } from './task';
 
-export function readSteps(entries: readonly Written[], scope: Scope, loading: PlayLoading, isHandler: boolean): Step[] {
-  return entries.flatMap((entry) => {
+/** The list of tasks and blocks under a key, such as a play's `tasks` or a block's `rescue`. */
+export function readSection(
+  owner: Mapping,
+  key: string,
+  scope: Scope,
+  loading: PlayLoading,
+  isHandler: boolean,
+): Step[] {
+  return readPart(loading, section(owner.place), () => readSteps(owner.list(key), scope, loading, isHandler)) ?? [];
+}
+
+export function isBlock(step: Dict): boolean {
+  return BLOCK_SECTIONS.some((key) => step.has(key));
+}
+
+/** A bare `-`, as is left when a task is commented out, is passed over. */
+function readSteps(entries: readonly Written[], scope: Scope, loading: PlayLoading, isHandler: boolean): Step[] {
+  const read = (entry: Written): Step[] => {
     const mapping = Mapping.of(entry, 'a task', scope.noLog);
-    const isBlock = ['block', 'rescue', 'always'].some((key) => mapping.dict.has(key));
-    if (isBlock) return [readBlock(mapping, scope, loading, isHandler)];
+    if (isBlock(mapping.dict)) return [readBlock(mapping, scope, loading, isHandler)];
     return expandTask(readTask(mapping, scope, loading.library, isHandler), loading);
-  });
+  };
+  return entries
+    .filter((entry) => entry.value !== null)
+    .flatMap((entry) => readPart(loading, { kind: 'step', entry, scope, isHandler }, () => read(entry)) ?? []);
 }
 
 /** `includedAs` is the name by which an include or import asked for the file. A role's own entry files have none. */
@@ -28,9 +54,12 @@ export function readTaskFile(
   isHandler: boolean,
   includedAs = '.',
 ): Step[] {
-  const written = { value: loading.loader.load(file), place: { file, line: 1, column: 1 } };
   const scope = { ...outer, files: [...outer.files, file], includeFolder: dirname(includedAs) };
-  return readSteps(itemsOf(written, 'a task file'), scope, loading, isHandler);
+  const read = (): Step[] => {
+    const entries = itemsOf({ value: loading.loader.load(file), place: startOf(file) }, 'a task file');
+    return readSteps(entries, scope, loading, isHandler);
+  };
+  return readPart(loading, { kind: 'file', file, holds: isHandler ? 'handlers' : 'tasks' }, read) ?? [];
 }
 
 export function roleReader(loading: PlayLoading): RoleReader {
@@ -38,11 +67,14 @@ export function roleReader(loading: PlayLoading): RoleReader {
 }
 
 function readBlock(mapping: Mapping, outer: Scope, loading: PlayLoading, isHandler: boolean): Step {
-  mapping.checkKeywords('Block');
-  if (!mapping.dict.has('block')) throw new ParseError("'rescue' and 'always' need a 'block'", mapping.place);
-  const scope = innerScope(outer, mapping, { withVars: true });
-  const section = (key: string): Step[] => readSteps(mapping.list(key), scope, loading, isHandler);
-  return { kind: 'block', body: section('block'), rescue: section('rescue'), always: section('always') };
+  const readKeywords = (): Scope => {
+    mapping.checkKeywords('Block');
+    if (!mapping.dict.has('block')) throw new ParseError("'rescue' and 'always' need a 'block'", mapping.place);
+    return innerScope(outer, mapping, { withVars: true });
+  };
+  const scope = readPart(loading, section(mapping.place), readKeywords) ?? outer;
+  const steps = (key: string): Step[] => readSection(mapping, key, scope, loading, isHandler);
+  return { kind: 'block', body: steps('block'), rescue: steps('rescue'), always: steps('always') };
 }
 
 function expandTask(task: Task, loading: PlayLoading): Step[] {
@@ -79,8 +111,7 @@ function importRole(task: Task, loading: PlayLoading): Step[] {
 
 function earlyArguments(task: Task, loading: PlayLoading): Dict {
   try {
-    const args = loading.renderName(writtenArguments(task), task.scope);
-    return isDict(args) ? args : new Map<Value, Value>();
+    return includeArguments(task, (written) => loading.renderName(written, task.scope));
   } catch (error) {
     if (!(error instanceof TsibleError)) throw error;
     const hint = 'An import is read before any host is known, so it cannot use facts or inventory variables.';

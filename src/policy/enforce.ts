@@ -1,46 +1,54 @@
-// Holds loaded plays to policies before they run.
+// Holds what a run loads to policies, before it runs.
 import { TsibleError } from '../errors/error';
-import type { LoadingTools } from '../playbook/loading';
-import { type Playbook, type Task, dependenciesOf, tasksIn } from '../playbook/model';
-import type { Content } from './content/model';
-import { ContentReader, outside } from './content/reader';
-import type { Target } from './content/targets';
-import { findingLine, inOrder } from './findings';
+import type { Playbook } from '../playbook/model';
+import { loadPlaybook } from '../playbook/playbook';
+import type { Project } from '../project/project';
+import { Surveyor } from '../project/survey/surveyor';
+import { contentOf } from './content/content';
+import { Discovery } from './content/discovery';
+import { type Finding, findingLine, inOrder } from './findings';
 import { plural } from './formats';
 import { Silencer } from './noqa';
 import { type Listener, loadPolicies, violations } from './policies';
 
-/** Throws when a policy is violated. The error lists every violation, so that it reaches each kind of output. */
-export function enforcePolicies(
+/**
+ * Loads the playbooks, and throws if anything that they could reach violates a policy. From then on the project
+ * checks each file that the survey had not met, as it is loaded.
+ */
+export function loadUnderPolicies(
   paths: readonly string[],
-  playbooks: readonly Playbook[],
-  tools: LoadingTools,
+  names: readonly string[],
+  project: Project,
   listener: Listener,
-): void {
+): Playbook[] {
   const program = loadPolicies(paths);
-  const content = contentOf(playbooks, tools);
-  const dynamic = content.unread.filter(({ isImport }) => !isImport);
-  for (const { message, place } of [...content.faults, ...dynamic]) {
-    listener.warn(`not checked against the policies: ${message}`, place);
-  }
-  const findings = inOrder(violations(program, content, new Silencer(), listener));
-  if (findings.length === 0) return;
-  const summary = `${plural(findings.length, 'policy violation')}, so no host was touched:`;
-  throw new TsibleError([summary, ...findings.map(findingLine)].join('\n'));
+  const surveyor = new Surveyor(project);
+  const { survey, strictObserver: observer } = surveyor;
+  project.guard = { observer, check: () => undefined };
+  const playbooks = names.map((name) => loadPlaybook(name, project));
+  surveyor.follow(playbooks.flatMap(({ plays }) => plays));
+  const discovery = new Discovery(surveyor, project.loader);
+  discovery.readWholeRoles();
+
+  let checkedVersion: number | undefined;
+  const check = (consequence: string): void => {
+    if (checkedVersion === survey.parts.version) return;
+    const findings = inOrder(
+      violations(program, contentOf(survey, discovery, project.loader), new Silencer(), listener),
+    );
+    if (findings.length > 0) throw violationError(findings, consequence);
+    checkedVersion = survey.parts.version;
+  };
+  check('so no host was touched');
+  project.guard = {
+    observer,
+    check: () => check('in a file that was named only while the play ran, so none of it was run'),
+  };
+  return playbooks;
 }
 
-function contentOf(playbooks: readonly Playbook[], tools: LoadingTools): Content {
-  const reader = new ContentReader(tools.config, tools.loader);
-  for (const play of playbooks.flatMap(({ plays }) => plays)) {
-    // The loaded play also knows the imports whose names are templates.
-    const roles = play.roles.flatMap((role) => [role, ...dependenciesOf(role)]).map((role) => ({ role }));
-    const files = [...tasksIn([...play.sections.flat(), ...play.handlers.flat()])].flatMap(filesAround);
-    const targets: Target[] = [{ file: play.place.file, kind: 'playbook' }, ...roles, ...files];
-    for (const target of targets) reader.follow(target, outside(play.folder));
-  }
-  return reader.content;
-}
-
-function filesAround({ scope, isHandler }: Task): Target[] {
-  return scope.files.map((file) => ({ file, kind: isHandler ? 'handlers' : 'tasks' }));
+/** It lists every violation, so that they reach each kind of output. */
+function violationError(findings: readonly Finding[], consequence: string): TsibleError {
+  const summary = `${plural(findings.length, 'policy violation')}, ${consequence}:`;
+  return new TsibleError([summary, ...findings.map(findingLine)].join('\n'), { code: 'policy' });
 }

@@ -12,6 +12,7 @@ export const CHECKS = {
   W203: 'An option is given under two of its names',
   W204: 'A mode is a decimal number',
   W205: 'The module has no such option, though Ansible passes over it',
+  E206: 'A value is not one of the choices of its option',
   E301: 'A pattern or replacement does not compile',
   E302: 'A group reference runs into a digit',
   W303: 'A group reference may run into a digit that a template gives',
@@ -19,6 +20,7 @@ export const CHECKS = {
   W401: 'A line holds a line break',
   W402: 'Every item of a looped blockinfile has the same marker',
   W403: 'A marker has no {mark}',
+  E501: 'No handler answers a notify',
   E2303: 'A policy is violated',
 } as const;
 

@@ -1,10 +1,10 @@
 // The `input` of a policy. Its names are those of Steampunk Spotter, with a few more beside them.
 import { version } from '../../package.json';
+import { BLOCK_SECTIONS, TASK_SECTIONS } from '../playbook/keywords';
 import { pyStr } from '../python/repr';
 import { type Dict, Float, PyObject, type Value, dictOf, isDict } from '../python/values';
 import { RegoObject, type Value as RegoValue, entriesOf, normalNumber, show } from '../rego/values';
 import { safeJson } from '../report/plain-events';
-import { BLOCK_SECTIONS, TASK_SECTIONS } from './content/kinds';
 import type { Content, Item } from './content/model';
 import { shownPath } from './findings';
 

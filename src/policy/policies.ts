@@ -6,14 +6,14 @@ import { decodeSource } from '../sources/decode';
 import { isDirectory, readBytes } from '../sources/files';
 import type { Content, Item } from './content/model';
 import { type Finding, sentence } from './findings';
-import { filesBelow, realPath } from './folders';
+import { filesBelow, realPath } from '../sources/folders';
 import { policyInput } from './input';
 import type { Silencer } from './noqa';
 
 const CHECK_TYPES = ['TASK', 'PLAY', 'OTHER'];
 
 export interface Listener {
-  warn(message: string, place?: Place): void;
+  readonly warn: (message: string, place?: Place) => void;
   /** Gets what a policy passes to `print`. */
   print(text: string): void;
 }

@@ -2,17 +2,20 @@ import { actionGroups } from '../bridge/action-groups';
 import { Collections, Missing } from '../bridge/collections';
 import { ProjectFolders } from '../bridge/folders';
 import { findInstallation } from '../bridge/installation';
-import { KNOWN_ELSEWHERE } from '../bridge/modules/known-names';
 import { ModuleFinder, Refused } from '../bridge/modules/finder';
 import { PluginFinder } from '../bridge/plugins/finder';
 import { type UnsupportedPlugin, unsupportedPlugins } from '../bridge/unsupported';
 import type { Config } from '../config/config';
 import { ParseError, type Place } from '../errors/error';
 import { didYouMean } from '../errors/suggest';
+import { isCoreModule } from '../modules/core-modules';
 import type { ModuleDeclaration } from '../modules/module';
 import { nativeModules } from '../modules/registry';
 import { runnerActionNames, shortAction } from '../playbook/keywords';
 import type { Library } from '../playbook/loading';
+
+/** Modules of collections whose names must not be taken for a misspelling of a native one. */
+const NEAR_NATIVE_NAMES = ['archive', 'at', 'mail', 'win_find'];
 
 /** The modules, plugins and collections that a project can use. */
 export class ProjectLibrary implements Library {
@@ -83,7 +86,7 @@ export class ProjectLibrary implements Library {
   /** Without Ansible every unknown name might be one of its modules, but a near miss is likelier a slip of the finger. */
   private likelySlip(name: string): string | undefined {
     const short = shortAction(name);
-    if (KNOWN_ELSEWHERE.has(short)) return undefined;
+    if (isCoreModule(short) || NEAR_NATIVE_NAMES.includes(short)) return undefined;
     return didYouMean(short, [...this.moduleNames(), ...runnerActionNames()]);
   }
 

@@ -1,18 +1,21 @@
 import type { Config } from '../config/config';
 import { ParseError, type Place, TsibleError } from '../errors/error';
-import type { Inventory, InventoryHost } from '../inventory/inventory';
+import { Inventory, type InventoryHost } from '../inventory/inventory';
 import { loadInventory } from '../inventory/load';
 import { limitTerms, matchHosts } from '../inventory/patterns';
 import type { ModuleDeclaration } from '../modules/module';
-import type { LoadingPosition, LoadingTools } from '../playbook/loading';
+import type { LoadingPosition, LoadingTools, PlayVariables } from '../playbook/loading';
+import { type LoadingObserver, readPart } from '../playbook/observer';
+import { EMPTY_SCOPE } from '../playbook/scope';
 import type { TagChoice } from '../playbook/tags';
 import type { Dict, Value } from '../python/values';
 import { isFile, readBytes } from '../sources/files';
 import { TemplateCache } from '../templating/sources';
 import type { ForeseenFiles, TemplateSurroundings } from '../templating/templar';
-import type { Keyring } from '../vault/keyring';
-import { templarFor } from '../variables/precedence';
+import { templarFor, variablesFor } from '../variables/precedence';
 import { type VariableSources, VariableStore } from '../variables/store';
+import { viewWhileLoading } from '../variables/view';
+import type { Keyring } from '../vault/keyring';
 import { DataLoader } from '../yaml/data-loader';
 import { readExtraVars } from './extra-vars';
 import { ProjectLibrary } from './library';
@@ -25,11 +28,21 @@ export interface ProjectOptions {
   /** Each is `key=value` pairs, YAML or JSON, `@file`, or ready values. */
   readonly extraVars: readonly (string | Dict)[];
   readonly limit?: string;
+  /** With no inventory named, there is none, instead of the one that the settings name. */
+  readonly skipsDefaultInventory?: boolean;
   /** The calling program's own, which win over every other of the same name. */
   readonly modules?: readonly ModuleDeclaration[];
   /** It is read for a dry run, which `ansible_check_mode` says. */
   readonly isDryRun?: boolean;
   readonly listener: (event: { type: 'warning'; message: string; place?: Place }) => void;
+}
+
+/** Holds what a run loads to policies, also the files whose names are known only while it runs. */
+export interface ProjectGuard {
+  /** Is shown each part that is loaded. */
+  readonly observer: LoadingObserver;
+  /** Throws if what has been loaded so far must not run. */
+  check(): void;
 }
 
 /** The user's files, settings and inventory: everything that can be known without touching a host. */
@@ -41,6 +54,7 @@ export class Project implements LoadingTools, VariableSources {
   private readonly templates = new TemplateCache();
   readonly variables = new VariableStore(this);
   inventory: Inventory;
+  guard?: ProjectGuard;
   private readonly warned = new Set<string>();
 
   constructor(readonly options: ProjectOptions) {
@@ -50,7 +64,12 @@ export class Project implements LoadingTools, VariableSources {
     this.extraVars = options.extraVars.map((extra) =>
       typeof extra === 'string' ? readExtraVars(extra, this.loader) : extra,
     );
-    this.inventory = loadInventory(options.inventory, this);
+    const hasNone = options.skipsDefaultInventory && options.inventory.length === 0;
+    this.inventory = hasNone ? new Inventory() : loadInventory(options.inventory, this);
+  }
+
+  get observer(): LoadingObserver | undefined {
+    return this.guard?.observer;
   }
 
   get tags(): TagChoice {
@@ -101,12 +120,19 @@ export class Project implements LoadingTools, VariableSources {
 
   readonly renderEarly = (value: Value, { play, roles, scope }: LoadingPosition): Value => {
     if (typeof value === 'string') return value;
-    return templarFor({ store: this.variables, play, roles, isLoading: true }, scope).render(value);
+    return templarFor(viewWhileLoading(this.variables, play, roles), scope).render(value);
+  };
+
+  readonly readVarsFiles = (play: PlayVariables): void => {
+    variablesFor(viewWhileLoading(this.variables, play), EMPTY_SCOPE);
   };
 
   /** A file of `vars_files` or `include_vars`. `bytes` stand in for its content in a dry run. */
   loadVariableFile(file: string, place?: Place, bytes?: Buffer): Dict {
-    return this.loader.loadVariables(file, place, bytes);
+    const read = (): Dict => this.loader.loadVariables(file, place, bytes);
+    const variables = readPart(this, { kind: 'file', file, holds: 'variables' }, read)!;
+    this.guard?.check();
+    return variables;
   }
 
   surroundings(searchPath: readonly string[], foreseen?: ForeseenFiles): TemplateSurroundings {

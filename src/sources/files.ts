@@ -43,6 +43,7 @@ export function readBytes(path: string, place?: Place): Buffer {
   } catch (error) {
     const missing = (error as NodeJS.ErrnoException).code === 'ENOENT';
     throw new TsibleError(missing ? `${path} could not be found` : `could not read ${path}: ${messageOf(error)}`, {
+      code: 'source-missing',
       place,
     });
   }

@@ -36,6 +36,10 @@ export function viewOfPlay(store: VariableStore, play: Play): PlayView {
   return { store, play, roles: play.roles };
 }
 
+export function viewWhileLoading(store: VariableStore, play: PlayVariables, roles: readonly RoleUse[] = []): PlayView {
+  return { store, play, roles, isLoading: true };
+}
+
 /** The view from a folder, outside any play. */
 export function viewOfFolder(store: VariableStore, folder: string): PlayView {
   return { store, play: { folder, vars: new Map(), varsFiles: [] }, roles: [] };

@@ -195,7 +195,7 @@ export class Constructor {
 
   private unknownTag(node: ParsedNode): ParseError {
     const name = this.options.secret ? 'here' : `'${node.tag}'`;
-    return this.error(`could not determine a constructor for the tag ${name}`, node);
+    return this.error(`could not determine a constructor for the tag ${name}`, node).withCode('yaml-tag');
   }
 
   private error(cause: string, node: ParsedNode): ParseError {

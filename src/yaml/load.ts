@@ -37,7 +37,10 @@ export function loadYamlDocuments(text: string, options: LoadOptions): Value[] {
 
 function singleDocument(source: SourceText, options: LoadOptions, json = false): Value {
   const [first, second] = parseDocuments(source);
-  if (second) throw syntaxError('expected a single document, but found another', source, second.range[0]);
+  if (second)
+    throw syntaxError('expected a single document, but found another', source, second.range[0]).withCode(
+      'yaml-documents',
+    );
   return new Constructor(source, options, json).value(first?.contents ?? null);
 }
 

@@ -19,7 +19,10 @@ export function parseDocuments(source: SourceText): Yaml.Document.Parsed[] {
   if (unprintable) throw syntaxError('control characters are not allowed', source, unprintable.index);
   const documents = [...new (yamlLibrary().Composer)(OPTIONS).compose(tokens(source))];
   const [error] = documents.flatMap((document) => document.errors);
-  if (error) throw syntaxError(causeOf(error), source, error.pos[0]);
+  if (error)
+    throw syntaxError(causeOf(error), source, error.pos[0]).withCode(
+      error.code === 'BAD_DQ_ESCAPE' ? 'yaml-escape' : 'yaml-syntax',
+    );
   return documents;
 }
 
@@ -73,7 +76,7 @@ function* tokens(source: SourceText): Generator<Yaml.CST.Token> {
 export function syntaxError(cause: string, source: SourceText, offset: number): ParseError {
   const place = source.placeAt(offset);
   const line = source.text.slice(offset - place.column + 1).split('\n', 1)[0]!;
-  return new ParseError(`Syntax Error while loading YAML: ${cause}`, place, hintFor(line));
+  return new ParseError(`Syntax Error while loading YAML: ${cause}`, place, hintFor(line)).withCode('yaml-syntax');
 }
 
 function hintFor(line: string): string | undefined {

@@ -7,6 +7,7 @@ import { renderOptions, renderSource } from './copy/render';
 
 export const template = defineModule({
   name: 'template',
+  rendersFile: 'src',
   summary: 'Render a template and put the result on the host.',
   effects: 'files',
   batches: true,

@@ -1,14 +1,15 @@
 // Checks against a native module's option table.
-import { didYouMean } from '../../errors/suggest';
-import { optionNames } from '../../modules/arguments';
 import { UserText } from '../../ansible/marked';
+import { TsibleError } from '../../errors/error';
+import { didYouMean } from '../../errors/suggest';
+import { checkValue, optionNames } from '../../modules/arguments';
+import { pyStr } from '../../python/repr';
+import { PyObject, type Value } from '../../python/values';
 import { type Argument, type Call, argumentOf } from '../content/model';
 import type { Finding } from '../findings';
 
 /** These modules refuse the pair as they run, so their tables do not hold it. */
 const SOURCE_OR_CONTENT = new Set(['copy', 'win_copy']);
-/** Ansible's own versions of these accept any option, so roles that work hold stray ones. */
-const LENIENT_IN_ANSIBLE = new Set(['fetch', 'raw', 'validate_argument_spec']);
 const MODE_OPTIONS = ['mode', 'directory_mode'];
 
 export function* unknownOptions({ native, args }: Call): Generator<Finding> {
@@ -18,9 +19,29 @@ export function* unknownOptions({ native, args }: Call): Generator<Finding> {
     const mayBeOmitted = value instanceof UserText && /\bomit\b/.test(value.source);
     if (names.has(option) || mayBeOmitted) continue;
     const fix = didYouMean(option, names.keys()) ?? `Remove it. 'tsible doc ${native.name}' lists the options.`;
-    const code = LENIENT_IN_ANSIBLE.has(native.name) ? 'W205' : 'E201';
+    const code = native.toleratesUnknownOptions ? 'W205' : 'E201';
     yield { code, message: `${native.name} has no option '${option}'.`, place, fix };
   }
+}
+
+export function* wrongChoices(call: Call): Generator<Finding> {
+  const { native } = call;
+  for (const argument of native ? call.args : []) {
+    const { option, value, place } = argument;
+    const declared = native?.options[option];
+    if (!declared?.choices || argument !== argumentOf(call, option) || !isLiteral(value)) continue;
+    try {
+      checkValue(option, declared, value);
+    } catch (error) {
+      if (!(error instanceof TsibleError)) throw error;
+      const message = `'${pyStr(value)}' is not a choice for the option '${argument.spelling}' of ${native!.name}.`;
+      yield { code: 'E206', message, place, fix: error.hint ?? `Use one of: ${declared.choices.join(', ')}.` };
+    }
+  }
+}
+
+function isLiteral(value: Value): boolean {
+  return Array.isArray(value) ? value.every(isLiteral) : value !== null && !(value instanceof PyObject);
 }
 
 export function* conflictingOptions(call: Call): Generator<Finding> {

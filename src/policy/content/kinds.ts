@@ -1,14 +1,15 @@
 // Tells what a folder or a YAML file is, from where it stands and what it holds.
 import { basename, dirname, join } from 'node:path';
-import { isTaskKeyword } from '../../playbook/action';
-import { KEYWORDS, runnerAction, shortAction } from '../../playbook/keywords';
 import { writtenText } from '../../ansible/marked';
+import type { Place, TsibleError } from '../../errors/error';
+import { isTaskKeyword } from '../../playbook/action';
+import { KEYWORDS, TASK_SECTIONS, shortAction } from '../../playbook/keywords';
+import { importedPlaybookKey } from '../../playbook/playbook';
+import { isWellKnownModule } from '../../project/survey/open-library';
 import { pyStr } from '../../python/repr';
 import { type Dict, type Value, isDict } from '../../python/values';
 import { isDirectory, isFile } from '../../sources/files';
 import { DATA_ENDINGS } from '../../yaml/data-loader';
-import { isWellKnownModule } from './calls';
-import type { Remark } from './model';
 
 export type Kind = 'playbook' | 'tasks' | 'handlers' | 'variables' | 'inventory';
 
@@ -25,8 +26,6 @@ export const KIND_OF_FOLDER: ReadonlyMap<string, Kind> = new Map(
 );
 
 export const ROLE_FOLDERS = ['tasks', 'handlers', 'defaults', 'vars'];
-export const TASK_SECTIONS = ['pre_tasks', 'tasks', 'post_tasks', 'handlers'];
-export const BLOCK_SECTIONS = ['block', 'rescue', 'always'];
 
 const TAKES_A_WORD = /^(command|shell|raw|script|meta|include.*|import_.*)$/;
 
@@ -65,14 +64,10 @@ export function kindOf(value: Value, expected: Kind | undefined, isNamed: boolea
 }
 
 /** Well-formed YAML that Ansible refuses, such as a Kubernetes manifest, and that is no broken playbook. */
-export function isForeignYaml({ message, place }: Remark): boolean {
+export function isForeignYaml({ code }: TsibleError, place: Place): boolean {
   const firstLine = /^(?!---|%)[ \t]*([^\s#].*)/m.exec(place.source ?? '')?.[1] ?? '';
   const startsAsPlaybook = /^- +(name|hosts):/.test(firstLine);
-  return !startsAsPlaybook && /expected a single document|could not determine a constructor/.test(message);
-}
-
-export function importedPlaybookKey(entry: Dict): string | undefined {
-  return keysOf(entry).find((key) => runnerAction(key) === 'import_playbook');
+  return !startsAsPlaybook && (code === 'yaml-documents' || code === 'yaml-tag');
 }
 
 function isPlay(entry: Dict): boolean {

@@ -1,4 +1,5 @@
 // What a scan has found in the user's files. Values are as written: nothing is rendered or decrypted.
+import type { ErrorCode } from '../../errors/codes';
 import type { Place } from '../../errors/error';
 import type { ModuleDeclaration } from '../../modules/module';
 import type { Dict, Value } from '../../python/values';
@@ -57,24 +58,16 @@ export interface Content {
   /** Broken YAML, and faults of structure. */
   readonly faults: Remark[];
   /** What is named but could not be read. */
-  readonly unread: Unread[];
+  readonly unread: Remark[];
 }
 
 export interface Remark {
   readonly message: string;
   readonly place: Place;
   readonly hint?: string;
-}
-
-export interface Unread extends Remark {
-  /** Whether a run would have loaded it before its first task. */
-  readonly isImport?: boolean;
+  readonly code?: ErrorCode;
 }
 
 export function argumentOf(call: Call, option: string): Argument | undefined {
   return call.args.findLast((argument) => argument.option === option);
-}
-
-export function startOf(file: string): Place {
-  return { file, line: 1, column: 1 };
 }

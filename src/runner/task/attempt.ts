@@ -1,11 +1,11 @@
 // The pipeline of one task, or of one item of its loop: condition, arguments, route, attempt, verdict.
 import { TsibleError } from '../../errors/error';
+import { includeArguments } from '../../playbook/inclusions';
 import { runnerAction } from '../../playbook/keywords';
 import type { Task } from '../../playbook/model';
-import { writtenArguments } from '../../playbook/task';
 import { pyStr } from '../../python/repr';
-import { type Dict, dictOf } from '../../python/values';
-import { OMIT, type Templar } from '../../templating/templar';
+import { dictOf } from '../../python/values';
+import type { Templar } from '../../templating/templar';
 import { BadDelegate, type Call, prepareCall } from './call';
 import { failurePolicy, skipOutcome } from './condition';
 import {
@@ -50,9 +50,7 @@ function prepare(assignment: Assignment, item: ItemSetting): Call | Outcome {
 }
 
 function includedOutcome(task: Task, templar: Templar, policy: FailurePolicy): Included {
-  const written = writtenArguments(task);
-  written.delete('apply');
-  const args = new Map([...(templar.render(written) as Dict)].filter(([, value]) => value !== OMIT));
+  const args = includeArguments(task, (written) => templar.render(written));
   const file = args.get('_raw_params') ?? args.get('file');
   const result = dictOf({ changed: false, include: file, include_args: file ? {} : args });
   return { kind: 'included', result, policy, args };

@@ -1,26 +1,33 @@
-// Finds the filters, tests and lookups in values, expressions and template files for `tsible doctor`.
-import { dirname, join } from 'node:path';
-import { type Place, TsibleError } from '../errors/error';
-import { fnmatch } from '../python/fnmatch';
-import { UserText } from '../ansible/marked';
-import { type Value, isDict } from '../python/values';
-import type { Project } from '../project/project';
-import { isDirectory, isFile, readBytes, sortedNames } from '../sources/files';
-import { placesAlong } from '../sources/search-path';
-import { pluginsUsed } from '../templating/uses';
-import { placeOfItem } from '../yaml/places';
-import type { Findings } from './doctor-findings';
+// Finds the filters, tests and lookups in values, expressions and template files.
+import { dirname } from 'node:path';
+import { UserText } from '../../ansible/marked';
+import { type Place, TsibleError, startOf } from '../../errors/error';
+import { type Value, isDict } from '../../python/values';
+import { readBytes } from '../../sources/files';
+import type { PluginKind } from '../../templating/plugin';
+import { pluginsUsed } from '../../templating/uses';
+import { placeOfItem } from '../../yaml/places';
+import type { Project } from '../project';
+import { findAlong } from './guesses';
+import type { Fault } from './survey';
 
 const NAMED_TEMPLATE =
   /(?:\{%[-+]?\s*(?:include|import|from|extends)\s+|\(\s*["'](?:ansible\.builtin\.)?template["']\s*,\s*)(["'])([^"'{]+)\1(?!\s*[+~])/g;
 
+export interface PluginUse {
+  readonly kind: PluginKind;
+  readonly name: string;
+  readonly place: Place;
+}
+
 export class TextSurvey {
+  readonly plugins: PluginUse[] = [];
+  readonly templateFiles = new Set<string>();
+  /** Templates that could not be read or parsed. */
+  readonly faults: Fault[] = [];
   private readonly seen = new Set<unknown>();
 
-  constructor(
-    private readonly project: Project,
-    private readonly findings: Findings,
-  ) {}
+  constructor(private readonly project: Project) {}
 
   /** Every template within a value. `searchPath` is where the template files that it names are looked for. */
   value(value: Value | undefined, near: Place, searchPath: readonly string[]): void {
@@ -42,22 +49,27 @@ export class TextSurvey {
   }
 
   templateFile(file: string, searchPath: readonly string[]): void {
-    if (this.seen.has(file)) return;
-    this.seen.add(file);
-    const start = { file, line: 1, column: 1 };
+    if (this.templateFiles.has(file)) return;
+    this.templateFiles.add(file);
+    const start = startOf(file);
     this.tolerating(start, () => {
       const source = this.project.options.keyring.decryptFile(readBytes(file), file).toString();
       this.text(source, 'template', (line) => ({ ...start, line }), [...searchPath, dirname(file)]);
     });
   }
 
+  passOver(file: string, error: TsibleError, place: Place): void {
+    this.templateFiles.add(file);
+    this.faults.push({ error, place });
+  }
+
   /** A template that is never rendered may be as wrong as it likes, so a fault in one is only noted. */
-  tolerating(place: Place, look: () => void): void {
+  private tolerating(place: Place, look: () => void): void {
     try {
       look();
     } catch (error) {
       if (!(error instanceof TsibleError)) throw error;
-      this.findings.unchecked.push({ place: error.place ?? place, text: error.message });
+      this.faults.push({ error, place: error.place ?? place });
     }
   }
 
@@ -68,31 +80,12 @@ export class TextSurvey {
     searchPath: readonly string[],
   ): void {
     this.tolerating(placeOf(1), () => {
-      for (const { kind, name, line } of pluginsUsed(source, form)) this.findings.plugin(kind, name, placeOf(line));
+      for (const { kind, name, line } of pluginsUsed(source, form))
+        this.plugins.push({ kind, name, place: placeOf(line) });
     });
     for (const [, , name] of source.matchAll(NAMED_TEMPLATE)) {
       const file = findAlong(searchPath, 'templates', name!);
       if (file) this.templateFile(file, searchPath);
     }
   }
-}
-
-export function findAlong(searchPath: readonly string[], subfolder: string, name: string): string | undefined {
-  return placesAlong(searchPath, subfolder, name).find(isFile);
-}
-
-/** The files that a name such as `setup-{{ family }}.yml` could stand for. */
-export function filesLike(name: UserText, folder: string): string[] {
-  const escaped = name.source.split(/\{\{.*?\}\}/s).map((part) => part.replace(/[*?[]/g, '[$&]'));
-  const parts = escaped.join('*').split('/');
-  // A name that starts with a variable such as `role_path` could lead anywhere.
-  if (parts[0] === '' || /^\{\{\s*\w*(path|dir)\b/.test(name.source)) return [];
-  let paths = [folder];
-  for (const part of parts) {
-    paths = paths.filter(isDirectory).flatMap((parent) => {
-      const names = part.includes('*') ? sortedNames(parent).filter((child) => fnmatch(child, part)) : [part];
-      return names.map((child) => join(parent, child));
-    });
-  }
-  return paths.filter(isFile);
 }

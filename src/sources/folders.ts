@@ -1,6 +1,6 @@
 import { realpathSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { exists, isDirectory, sortedNames } from '../sources/files';
+import { exists, isDirectory, sortedNames } from './files';
 
 /** The regular files below a folder, in order. Hidden names are passed over, and a link cannot lead in a circle. */
 export function filesBelow(top: string, enters: (folder: string) => boolean = () => true): string[] {
