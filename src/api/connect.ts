@@ -68,13 +68,13 @@ class HostConnection {
     const project = await openProject(sources, this.options, this.listener);
     this.run = new Run(project, runOptionsOf(this.options, this.listener));
     const { failed, msg } = await this.call('ping');
-    if (failed) throw new TsibleError(msg ?? `could not connect to ${destination}`);
+    if (failed) throw new TsibleError(msg ?? `could not connect to ${destination}`, { code: 'usage' });
   }
 
   call(module: string | Module, args: Loose = {}): Promise<CallResult> {
     return this.inTurn(async () => {
       const { run } = this;
-      if (!run) throw new TsibleError('the connection is closed');
+      if (!run) throw new TsibleError('the connection is closed', { code: 'usage' });
       this.options.signal?.throwIfAborted();
       this.modules.splice(0, Infinity, ...(typeof module === 'string' ? [] : [declarationOf(module)]));
       const name = typeof module === 'string' ? module : module.name;
@@ -105,7 +105,7 @@ class HostConnection {
     this.latest = undefined;
     if (!latest) {
       this.options.signal?.throwIfAborted();
-      throw new TsibleError(`${name} is not a module that gives a result`);
+      throw new TsibleError(`${name} is not a module that gives a result`, { code: 'usage' });
     }
     if (latest.status === 'unreachable') throw new UnreachableError(pyStr(latest.result.get('msg') ?? 'unreachable'));
     const { result, diff } = plainResult(latest);

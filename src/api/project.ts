@@ -67,7 +67,12 @@ export async function openProject(sources: Sources, options: CommonOptions, list
 async function keyringOf(passwords: readonly string[] = [], config: Config): Promise<Keyring> {
   const secrets: VaultSecret[] = passwords.map((password) => ({ label: 'default', password: Buffer.from(password) }));
   const neverAsk = (): Promise<string> =>
-    Promise.reject(new TsibleError('the library cannot prompt for a vault password', { hint: 'Give vaultPasswords.' }));
+    Promise.reject(
+      new TsibleError('the library cannot prompt for a vault password', {
+        code: 'usage',
+        hint: 'Give vaultPasswords.',
+      }),
+    );
   const ids = configuredVaultIds(config.get('DEFAULT_VAULT_IDENTITY_LIST'), config.get('DEFAULT_VAULT_PASSWORD_FILE'));
   for (const id of ids) secrets.push(await readVaultId(id, neverAsk, false));
   return new Keyring(secrets, config.get('DEFAULT_VAULT_ID_MATCH'));

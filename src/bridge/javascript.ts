@@ -14,6 +14,7 @@ export function loadJavaScript(file: string): unknown {
   } catch (error) {
     const needsNewerNode = (error as NodeJS.ErrnoException | null)?.code === 'ERR_REQUIRE_ESM';
     throw new TsibleError(`could not load ${file}: ${messageOf(error).split('\n')[0]}`, {
+      code: 'structure',
       place: { file, line: lineIn(file, error) ?? 1, column: 1 },
       hint: needsNewerNode ? 'An ES module needs Node 20.19 or later. CommonJS works with any.' : undefined,
     });

@@ -73,13 +73,15 @@ function adhocPlay(project: Project, pattern: string, flags: AdhocFlags): Play {
   const { config } = project;
   if (project.selectHosts([pattern]).length === 0) {
     if (flags.limit)
-      throw new TsibleError('Specified inventory, host pattern and/or --limit leaves us with no hosts to target.');
+      throw new TsibleError('Specified inventory, host pattern and/or --limit leaves us with no hosts to target.', {
+        code: 'no-hosts',
+      });
     project.warn('No hosts matched, nothing to do');
   }
   const module = flags.moduleName ?? config.get('DEFAULT_MODULE_NAME');
   const written = flags.args ?? config.get('DEFAULT_MODULE_ARGS') ?? '';
   if (written === '' && ['command', 'shell', 'raw', 'script'].includes(shortAction(module))) {
-    throw new TsibleError(`No argument passed to ${module} module`, { exitCode: ExitCode.options });
+    throw new TsibleError(`No argument passed to ${module} module`, { code: 'usage', exitCode: ExitCode.options });
   }
   const isJson = /^\s*\{\s*("|\})/.test(written);
   const args: Value = isJson ? project.loader.parseText(written, '<command line>') : userText(written);
@@ -89,7 +91,7 @@ function adhocPlay(project: Project, pattern: string, flags: AdhocFlags): Play {
   } catch (error) {
     if (!(error instanceof UnknownModuleError)) throw error;
     // Here Ansible finds this out only on each host, and so exits as for a failed task.
-    throw new TsibleError(error.message, { hint: error.hint, exitCode: ExitCode.hostsFailed });
+    throw new TsibleError(error.message, { code: 'usage', hint: error.hint, exitCode: ExitCode.hostsFailed });
   }
 }
 

@@ -38,6 +38,7 @@ function named(name: string, entries: readonly Entry[]): Entry[] {
   if (found.length > 0) return found;
   const names = entries.map((entry) => entry.name);
   throw new TsibleError(`tsible has nothing of its own named '${name}'`, {
+    code: 'usage',
     hint: didYouMean(name, names) ?? 'For a module that runs through the bridge, see ansible-doc.',
   });
 }

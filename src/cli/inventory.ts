@@ -57,7 +57,7 @@ export function define(command: Command): void {
 }
 
 function badChoice(message: string, hint?: string): TsibleError {
-  return new TsibleError(message, { hint, exitCode: ExitCode.options });
+  return new TsibleError(message, { code: 'usage', hint, exitCode: ExitCode.options });
 }
 
 function describe(project: Project, groupName: string, flags: InventoryFlags): string {

@@ -34,6 +34,7 @@ function withCommandFirst(args: readonly string[]): string[] {
   if (args.includes('--list-hosts')) return ['adhoc', ...args];
   const hint = /\.ya?ml$/.test(first) ? `To run a playbook: tsible run ${first}` : didYouMean(first, COMMANDS.keys());
   throw new TsibleError(`unknown command '${first}'`, {
+    code: 'usage',
     hint: hint ?? 'An ad-hoc command needs -m or -a. See tsible --help.',
     exitCode: ExitCode.usage,
   });

@@ -37,7 +37,7 @@ async function askNow(question: string, secret: boolean): Promise<string> {
       lines.on('SIGINT', () => {
         // The terminal is raw while a line is read, so Ctrl-C arrives as a key and has to be passed on.
         process.emit('SIGINT');
-        reject(new TsibleError('User interrupted execution', { exitCode: ExitCode.interrupted }));
+        reject(new TsibleError('User interrupted execution', { code: 'usage', exitCode: ExitCode.interrupted }));
       });
     });
   } finally {

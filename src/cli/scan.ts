@@ -112,6 +112,6 @@ function exportPayload(file: string, content: Content): void {
     // Variables that are not in a vault may still be secrets.
     writeFileSync(file, text, { mode: 0o600 });
   } catch (error) {
-    throw new TsibleError(`could not write ${file}: ${messageOf(error)}`);
+    throw new TsibleError(`could not write ${file}: ${messageOf(error)}`, { code: 'output' });
   }
 }

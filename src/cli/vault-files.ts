@@ -28,7 +28,7 @@ export function writeOutput(path: string, content: Buffer | string, mode = 0o600
     fs.renameSync(temporary, real);
   } catch (error) {
     fs.rmSync(temporary, { force: true });
-    throw new TsibleError(`could not write ${path}: ${messageOf(error)}`);
+    throw new TsibleError(`could not write ${path}: ${messageOf(error)}`, { code: 'vault' });
   }
 }
 
@@ -44,7 +44,8 @@ export function editText(plain: Buffer, name: string, command: string): Buffer {
     fs.writeFileSync(file, plain, { mode: 0o600 });
     const [editor = 'vi', ...args] = shellSplit(command);
     const { error, status } = spawnSync(editor, [...args, file], { stdio: 'inherit' });
-    if (error ?? status !== 0) throw new TsibleError(`the editor ${editor} failed, so ${name} is left as it was`);
+    if (error ?? status !== 0)
+      throw new TsibleError(`the editor ${editor} failed, so ${name} is left as it was`, { code: 'vault' });
     return fs.readFileSync(file);
   } finally {
     fs.rmSync(folder, { recursive: true, force: true });

@@ -84,6 +84,7 @@ function chooseSecret({ secrets }: Keyring, flags: Flags): VaultSecret {
   if (secret) return secret;
   const labels = secrets.map((each) => each.label).join(',');
   throw new TsibleError(`The vault-ids ${labels} are available to encrypt. Choose one with --encrypt-vault-id`, {
+    code: 'vault',
     exitCode: ExitCode.options,
   });
 }
@@ -96,7 +97,9 @@ function seal(plain: Buffer, { password, label }: VaultSecret): string {
 function open(keyring: Keyring, file: string): ReturnType<Keyring['open']> & { label?: string } {
   const bytes = readInput(file);
   if (!isVault(bytes))
-    throw new TsibleError(`input is not vault encrypted data. ${file} is not a vault encrypted file`);
+    throw new TsibleError(`input is not vault encrypted data. ${file} is not a vault encrypted file`, {
+      code: 'vault',
+    });
   const text = bytes.toString('latin1');
   return { ...keyring.open(text, file), label: vaultLabel(text) };
 }
@@ -104,6 +107,7 @@ function open(keyring: Keyring, file: string): ReturnType<Keyring['open']> & { l
 function destinations(files: readonly string[], { output }: Flags): (file: string) => string {
   if (output !== undefined && files.length > 1) {
     throw new TsibleError('At most one input file may be used with the --output option', {
+      code: 'vault',
       exitCode: ExitCode.options,
     });
   }
@@ -129,7 +133,7 @@ async function encrypt(files: string[], flags: Flags): Promise<void> {
   const secret = chooseSecret(await keyringFor(flags, true), flags);
   const convert = (file: string): string => {
     const plain = readInput(file);
-    if (isVault(plain)) throw new TsibleError(`input is already encrypted: ${file}`);
+    if (isVault(plain)) throw new TsibleError(`input is already encrypted: ${file}`, { code: 'vault' });
     return seal(plain, secret);
   };
   if (convertAll(files, convert, destinations(files, flags))) announce('Encryption');
@@ -150,7 +154,7 @@ async function rekey(files: string[], flags: Flags): Promise<void> {
 }
 
 async function create([file]: string[], flags: Flags): Promise<void> {
-  if (exists(file!)) throw new TsibleError(`${file} exists, please use 'edit' instead`);
+  if (exists(file!)) throw new TsibleError(`${file} exists, please use 'edit' instead`, { code: 'vault' });
   const secret = chooseSecret(await keyringFor(flags, true), flags);
   writeOutput(file!, seal(editText(Buffer.alloc(0), file!, settings().get('EDITOR')), secret));
 }
@@ -178,7 +182,10 @@ async function encryptStrings(texts: string[], flags: Flags): Promise<void> {
   for (const text of texts.filter((each) => each !== '-'))
     values.push({ name: names.shift(), plain: Buffer.from(text) });
   if (values.some(({ plain }) => plain.length === 0)) {
-    throw new TsibleError('The plaintext provided was empty, not encrypting', { exitCode: ExitCode.options });
+    throw new TsibleError('The plaintext provided was empty, not encrypting', {
+      code: 'vault',
+      exitCode: ExitCode.options,
+    });
   }
   const indented = (text: string): string => text.replace(/^(?=.)/gm, ' '.repeat(10));
   const blocks = values.map(

@@ -110,6 +110,7 @@ export class Config {
       case 'int':
         if (/^\s*-?\d+\s*$/.test(text)) return Number(text);
         throw new TsibleError(`the setting ${name} must be a whole number, not '${text}'`, {
+          code: 'setting',
           place,
           exitCode: ExitCode.options,
         });

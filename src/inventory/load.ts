@@ -34,7 +34,8 @@ export function loadInventory(named: readonly string[], tools: InventoryTools): 
   const reading: Reading = { config, warn, loader: tools.loader, earlier: [] };
   const read = sources.filter((source) => readSource(inventory, source, reading));
   if (read.length === 0) {
-    if (config.get('INVENTORY_UNPARSED_IS_FAILED')) throw new TsibleError('No inventory was parsed');
+    if (config.get('INVENTORY_UNPARSED_IS_FAILED'))
+      throw new TsibleError('No inventory was parsed', { code: 'inventory' });
     if (config.get('LOCALHOST_WARNING')) warn('No inventory was parsed, only implicit localhost is available');
   }
   inventory.reconcile();

@@ -13,6 +13,7 @@ export function loneHost(destination: string): LoneHost {
   const address = destination.slice(at + 1);
   if (at === 0 || !/^[^\s,-][^\s,]*$/.test(splitPort(address).name)) {
     throw new TsibleError(`'${destination}' is not a host`, {
+      code: 'usage',
       hint: 'Name one host, as name, user@name or user@name:port.',
       exitCode: ExitCode.usage,
     });

@@ -33,7 +33,7 @@ export function limitTerms(limit: string): string[] {
     const lines = decodeSource(readBytes(file), file).split('\n');
     const terms = lines.map((line) => line.trim()).filter(Boolean);
     // With no term left the limit would match every host.
-    if (terms.length === 0) throw new TsibleError(`the limit file ${file} names no hosts`);
+    if (terms.length === 0) throw new TsibleError(`the limit file ${file} names no hosts`, { code: 'inventory' });
     return terms;
   });
 }
@@ -51,7 +51,8 @@ function matchTerm(inventory: Inventory, term: string, onMismatch: (term: string
   const hosts = matchName(inventory, name!, onMismatch);
   if (index === undefined) return hosts.slice(Number(first), last ? Number(last) + 1 : undefined);
   const host = hosts.at(Number(index));
-  if (!host && hosts.length > 0) throw new TsibleError(`No hosts matched the subscripted pattern '${term}'`);
+  if (!host && hosts.length > 0)
+    throw new TsibleError(`No hosts matched the subscripted pattern '${term}'`, { code: 'inventory' });
   return host ? [host] : [];
 }
 

@@ -102,10 +102,12 @@ export function withoutOwner(change: Change): Change {
 }
 
 async function savedContent(journal: JournalContents, { blob, size, checksum }: Entry): Promise<Content> {
-  if (blob === undefined || checksum === undefined) throw new TsibleError('the journal does not hold its content');
+  if (blob === undefined || checksum === undefined)
+    throw new TsibleError('the journal does not hold its content', { code: 'journal' });
   if (size > LARGEST_HELD) return { size, checksum, open: () => Promise.resolve(journal.openBlob(blob)) };
   const bytes = await buffer(journal.openBlob(blob));
-  if (checksumOf(bytes) !== checksum) throw new TsibleError('its content in the journal is damaged');
+  if (checksumOf(bytes) !== checksum)
+    throw new TsibleError('its content in the journal is damaged', { code: 'journal' });
   return bytes;
 }
 

@@ -134,6 +134,7 @@ async function treeBelow(host: Host, directory: string): Promise<Effect[]> {
   if (unreadable.length > 0) {
     throw new TsibleError(
       `${posix.join(directory, unreadable[0]!)} cannot be read, so its removal could not be undone`,
+      { code: 'journal' },
     );
   }
   return entries.map(({ path: relative, info }) => {

@@ -37,7 +37,7 @@ export class JournalWriter {
   }
 
   append(...records: readonly (HeaderRecord | JournalRecord)[]): void {
-    if (this.closed) throw new TsibleError(`the journal ${this.path} is closed`);
+    if (this.closed) throw new TsibleError(`the journal ${this.path} is closed`, { code: 'journal' });
     if (this.problem) throw this.problem;
     try {
       writeFileSync(this.descriptor, records.map((record) => `${JSON.stringify(record)}\n`).join(''));

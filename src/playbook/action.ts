@@ -134,7 +134,10 @@ export function unknownModule(
   collections: readonly string[],
 ): TsibleError {
   if (isRemoved(name)) {
-    return new TsibleError('include has been removed. Use include_tasks or import_tasks instead', { place });
+    return new TsibleError('include has been removed. Use include_tasks or import_tasks instead', {
+      code: 'structure',
+      place,
+    });
   }
   const known = [...library.moduleNames(), ...runnerActionNames()];
   const hint = library.explainMissing(name, collections) ?? didYouMean(shortAction(name), known);

@@ -22,7 +22,7 @@ export interface Listener {
 export function loadPolicies(paths: readonly string[]): Program {
   const files = paths.flatMap((path) => {
     const found = isDirectory(path) ? filesBelow(path).filter((file) => file.endsWith('.rego')) : [path];
-    if (found.length === 0) throw new TsibleError(`there is no .rego file in ${path}`);
+    if (found.length === 0) throw new TsibleError(`there is no .rego file in ${path}`, { code: 'policy' });
     return found;
   });
   const sources = files.map((file) => ({ file, text: decodeSource(readBytes(file), file) }));

@@ -21,5 +21,5 @@ export function readExtraVars(written: string, loader: DataLoader): Dict {
 }
 
 function invalid(message: string): TsibleError {
-  return new TsibleError(message, { exitCode: ExitCode.options });
+  return new TsibleError(message, { code: 'usage', exitCode: ExitCode.options });
 }

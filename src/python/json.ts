@@ -195,6 +195,8 @@ class JsonReader {
 
   private error(cause: string, at = this.at): TsibleError {
     const lines = this.text.slice(0, at).split('\n');
-    return new TsibleError(`${cause}: line ${lines.length} column ${lines.at(-1)!.length + 1} (char ${at})`);
+    return new TsibleError(`${cause}: line ${lines.length} column ${lines.at(-1)!.length + 1} (char ${at})`, {
+      code: 'template',
+    });
   }
 }

@@ -11,7 +11,7 @@ export function shellSplit(text: string, options: { comments?: boolean } = {}): 
     const character = text[at]!;
     if (character === '\\' && quote !== "'") {
       const next = text[++at];
-      if (next === undefined) throw new TsibleError('No escaped character');
+      if (next === undefined) throw new TsibleError('No escaped character', { code: 'template' });
       const keepsBackslash = quote === '"' && next !== '"' && next !== '\\';
       word = (word ?? '') + (keepsBackslash ? `\\${next}` : next);
     } else if (quote !== undefined) {
@@ -28,7 +28,7 @@ export function shellSplit(text: string, options: { comments?: boolean } = {}): 
       word = (word ?? '') + character;
     }
   }
-  if (quote !== undefined) throw new TsibleError('No closing quotation');
+  if (quote !== undefined) throw new TsibleError('No closing quotation', { code: 'template' });
   if (word !== undefined) words.push(word);
   return words;
 }

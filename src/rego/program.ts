@@ -57,6 +57,7 @@ export class Program {
       } catch (error) {
         if ((error as NodeJS.ErrnoException).code !== 'ERR_SCRIPT_EXECUTION_TIMEOUT') throw evaluator.located(error);
         throw new TsibleError(`the rule ${nameOf(node)} was stopped at its time limit of ${secondsPerRule} seconds`, {
+          code: 'policy',
           place: evaluator.place,
           hint: 'Look for iterations within iterations, and move what they share into a rule of its own.',
         });

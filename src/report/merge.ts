@@ -35,12 +35,16 @@ function checkSlices(reports: readonly RunReport[]): void {
   if (slices.length === 0) return;
   const { count } = slices[0]!;
   if (slices.length !== reports.length || slices.some((slice) => slice.count !== count)) {
-    throw new TsibleError('these reports are not slices of one run: they differ in the number of slices');
+    throw new TsibleError('these reports are not slices of one run: they differ in the number of slices', {
+      code: 'output',
+    });
   }
   for (let index = 1; index <= count; index++) {
     const found = slices.filter((slice) => slice.index === index).length;
     if (found !== 1)
-      throw new TsibleError(`slice ${index}/${count} is ${found === 0 ? 'missing' : 'given more than once'}`);
+      throw new TsibleError(`slice ${index}/${count} is ${found === 0 ? 'missing' : 'given more than once'}`, {
+        code: 'output',
+      });
   }
 }
 

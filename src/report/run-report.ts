@@ -85,16 +85,19 @@ export function parseReport(text: string, file: string): RunReport {
   try {
     report = JSON.parse(text) as Partial<RunReport> | null;
   } catch (error) {
-    throw new TsibleError(`${file} is not a tsible report: ${messageOf(error)}`);
+    throw new TsibleError(`${file} is not a tsible report: ${messageOf(error)}`, { code: 'output' });
   }
-  if (report?.format !== FORMAT) throw new TsibleError(`${file} is not a tsible report`);
+  if (report?.format !== FORMAT) throw new TsibleError(`${file} is not a tsible report`, { code: 'output' });
   if (report.version !== VERSION) {
-    throw new TsibleError(`${file} is a report of version ${report.version}, and this tsible reads version ${VERSION}`);
+    throw new TsibleError(
+      `${file} is a report of version ${report.version}, and this tsible reads version ${VERSION}`,
+      { code: 'output' },
+    );
   }
   const lists = [report.plays, report.warnings, report.uncertain];
   const isWhole = lists.every(Array.isArray) && report.stats instanceof Object && typeof report.exitCode === 'number';
   if (!isWhole || !report.plays!.every((play) => Array.isArray(play?.tasks)))
-    throw new TsibleError(`${file} is damaged`);
+    throw new TsibleError(`${file} is damaged`, { code: 'output' });
   return report as RunReport;
 }
 

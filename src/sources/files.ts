@@ -33,7 +33,7 @@ export function sortedNames(folder: string): string[] {
   try {
     return readdirSync(folder).sort();
   } catch (error) {
-    throw new TsibleError(`could not list ${folder}: ${messageOf(error)}`);
+    throw new TsibleError(`could not list ${folder}: ${messageOf(error)}`, { code: 'source-missing' });
   }
 }
 

@@ -49,8 +49,9 @@ function headerFields(text: string): string[] {
 
 function parseEnvelope(text: string): { salt: Buffer; signature: Buffer; ciphertext: Buffer } {
   const [magic, , cipherName] = headerFields(text);
-  if (magic !== MAGIC) throw new TsibleError('input is not vault encrypted data');
-  if (cipherName !== 'AES256') throw new TsibleError(`the vault cipher '${cipherName ?? ''}' is not supported`);
+  if (magic !== MAGIC) throw new TsibleError('input is not vault encrypted data', { code: 'vault' });
+  if (cipherName !== 'AES256')
+    throw new TsibleError(`the vault cipher '${cipherName ?? ''}' is not supported`, { code: 'unsupported' });
   const body = text.trimStart().replace(/^.*/, '').replace(/\s+/g, '');
   const [salt, signature, ciphertext] = fromHex(body).toString('latin1').split('\n').map(fromHex);
   if (!salt || !signature || !ciphertext) throw damaged();
@@ -64,7 +65,7 @@ function fromHex(text: string): Buffer {
 }
 
 function damaged(): TsibleError {
-  return new TsibleError('Vault format error: the encrypted text is damaged or cut short');
+  return new TsibleError('Vault format error: the encrypted text is damaged or cut short', { code: 'vault' });
 }
 
 function deriveKeys(password: Buffer, salt: Buffer): { cipher: Buffer; hmac: Buffer; counter: Buffer } {

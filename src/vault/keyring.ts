@@ -26,6 +26,7 @@ export class Keyring {
     if (known) return known;
     if (this.secrets.length === 0) {
       throw new TsibleError(`Attempting to decrypt ${subject} but no vault secrets found`, {
+        code: 'vault',
         place,
         hint: 'Give the password with --ask-vault-pass, --vault-password-file or --vault-id.',
       });
@@ -37,6 +38,7 @@ export class Keyring {
       return { plain, secret };
     }
     throw new TsibleError(`Decryption failed (no vault secrets were found that could decrypt) on ${subject}`, {
+      code: 'vault',
       place,
     });
   }
@@ -51,7 +53,7 @@ function decryptNamed(text: string, secret: VaultSecret, subject: string, place?
   try {
     return decryptVault(text, secret.password);
   } catch (error) {
-    if (error instanceof TsibleError) throw new TsibleError(`${subject}: ${error.message}`, { place });
+    if (error instanceof TsibleError) throw new TsibleError(`${subject}: ${error.message}`, { code: 'vault', place });
     throw error;
   }
 }

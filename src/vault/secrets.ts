@@ -14,7 +14,8 @@ export async function readVaultId(id: string, ask: AskSecret, confirm = false): 
   const source = id.slice(at + 1);
   const prompted = source === 'prompt' || source === 'prompt_ask_vault_pass';
   const password = prompted ? await askPassword(label, ask, confirm) : readPasswordFile(source, label);
-  if (password.length === 0) throw new TsibleError(`Invalid vault password was provided from ${source}: it is empty`);
+  if (password.length === 0)
+    throw new TsibleError(`Invalid vault password was provided from ${source}: it is empty`, { code: 'vault' });
   return { label, password };
 }
 
@@ -22,7 +23,7 @@ async function askPassword(label: string, ask: AskSecret, confirm: boolean): Pro
   const suffix = label === 'default' ? '' : ` (${label})`;
   const password = await ask(`${confirm ? 'New ' : ''}Vault password${suffix}: `);
   if (confirm && password !== (await ask(`Confirm New Vault password${suffix}: `))) {
-    throw new TsibleError('Passwords do not match');
+    throw new TsibleError('Passwords do not match', { code: 'vault' });
   }
   return Buffer.from(password.trim());
 }
@@ -31,12 +32,12 @@ async function askPassword(label: string, ask: AskSecret, confirm: boolean): Pro
 export function readPasswordFile(name: string, label?: string): Buffer {
   const path = name === '-' ? '/dev/stdin' : resolve(expandHome(name));
   const stats = statSync(path, { throwIfNoEntry: false });
-  if (!stats) throw new TsibleError(`The password file ${path} was not found`);
+  if (!stats) throw new TsibleError(`The password file ${path} was not found`, { code: 'vault' });
   if (stats.isFile() && stats.mode & 0o111) return runPasswordScript(path, label);
   try {
     return Buffer.from(readFileSync(path, 'latin1').replace(/^[ \t\r\n]+|[ \t\r\n]+$/g, ''), 'latin1');
   } catch (error) {
-    throw new TsibleError(`Could not read the password file ${path}: ${messageOf(error)}`);
+    throw new TsibleError(`Could not read the password file ${path}: ${messageOf(error)}`, { code: 'vault' });
   }
 }
 
@@ -47,10 +48,12 @@ function runPasswordScript(path: string, label?: string): Buffer {
   const result = spawnSync(path, isClient ? ['--vault-id', label] : [], { stdio: ['inherit', 'pipe', 'inherit'] });
   if (result.error) {
     throw new TsibleError(`Problem running the password script ${path}: ${result.error.message}`, {
+      code: 'vault',
       hint: 'If this is not a script, remove the executable bit from the file.',
     });
   }
-  if (result.status !== 0) throw new TsibleError(`The password script ${path} returned ${result.status}`);
+  if (result.status !== 0)
+    throw new TsibleError(`The password script ${path} returned ${result.status}`, { code: 'vault' });
   return Buffer.from(result.stdout.toString('latin1').replace(/^[\r\n]+|[\r\n]+$/g, ''), 'latin1');
 }
 

@@ -212,7 +212,8 @@ function withoutTemplates(value: Value): Value {
 export function vaultText(ciphertext: string, place: Place, { decrypt }: ConstructOptions): VaultText {
   let plain: string | undefined;
   return new VaultText(ciphertext, () => {
-    if (!decrypt) throw new TsibleError('Attempting to decrypt but no vault secrets found', { place });
+    if (!decrypt)
+      throw new TsibleError('Attempting to decrypt but no vault secrets found', { code: 'structure', place });
     return (plain ??= decrypt(ciphertext, place));
   });
 }

@@ -39,7 +39,7 @@ function asFailure(error: unknown, file: string): ModuleFailure {
 
 function checkDeclaration(exported: unknown, file: string): ModuleDeclaration {
   const fault = (message: string, hint?: string): TsibleError =>
-    new TsibleError(message, { place: { file, line: 1, column: 1 }, hint });
+    new TsibleError(message, { code: 'structure', place: { file, line: 1, column: 1 }, hint });
   if (!isObject(exported) || typeof exported.run !== 'function') {
     const hint = 'A script that is meant to run on the host needs a #! line.';
     throw fault('a JavaScript module must export an object with options, effects and run()', hint);

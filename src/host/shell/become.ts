@@ -44,7 +44,7 @@ export class Escalation {
     const prompted = method === 'sudo' ? output.includes(this.sudoPrompt) : ANY_PROMPT.test(output);
     if (!prompted) return undefined;
     if (!password) throw this.missingPassword();
-    if (this.passwordSent) throw new TsibleError(`Incorrect ${method} password`);
+    if (this.passwordSent) throw new TsibleError(`Incorrect ${method} password`, { code: 'become' });
     this.passwordSent = true;
     return `${password}\n`;
   }
@@ -63,15 +63,16 @@ export class Escalation {
     const { method, user, password } = this.become;
     if (!password && WANTS_PASSWORD.test(output)) return this.missingPassword();
     if (this.passwordSent && /authentication fail|incorrect password|su: sorry/i.test(output)) {
-      return new TsibleError(`Incorrect ${method} password`);
+      return new TsibleError(`Incorrect ${method} password`, { code: 'become' });
     }
     const said = password ? output.replaceAll(password, '********') : output;
     const message = `Could not become ${user} with ${method}: ${said.trim() || 'it ended without a word'}`;
-    return LACKS_USER.test(said) ? new UnknownBecomeUser(message) : new TsibleError(message);
+    return LACKS_USER.test(said) ? new UnknownBecomeUser(message) : new TsibleError(message, { code: 'become' });
   }
 
   private missingPassword(): TsibleError {
     return new TsibleError(`Missing ${this.become.method} password`, {
+      code: 'become',
       hint: 'Give it with --ask-become-pass or ansible_become_password.',
     });
   }

@@ -140,12 +140,15 @@ function awaitServer(
       clearTimeout(timer);
       const limit = seconds + GRACE_SECONDS;
       const awaited = escalation ? 'privilege escalation prompt' : 'the shell to start';
-      timer = setTimeout(() => reject(new TsibleError(`Timeout (${limit}s) waiting for ${awaited}`)), limit * 1000);
+      timer = setTimeout(
+        () => reject(new TsibleError(`Timeout (${limit}s) waiting for ${awaited}`, { code: 'become' })),
+        limit * 1000,
+      );
       read();
     }
 
     function refusal(said: string): Error {
-      if (!escalation) return new TsibleError(`The host's shell would not start: ${said.trim()}`);
+      if (!escalation) return new TsibleError(`The host's shell would not start: ${said.trim()}`, { code: 'become' });
       return !terminal && escalation.wantsTerminal(said) ? new TerminalNeeded() : escalation.failure(said);
     }
 

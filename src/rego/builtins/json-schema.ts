@@ -85,7 +85,10 @@ function ownFault(schema: RegoObject): string | undefined {
   }
   const format = text(schema.get('format') ?? null) ?? '';
   if (CHECKED_FORMAT.test(format)) {
-    throw new TsibleError(`the JSON Schema format ${format} is not supported`, { hint: 'Use a pattern.' });
+    throw new TsibleError(`the JSON Schema format ${format} is not supported`, {
+      code: 'unsupported',
+      hint: 'Use a pattern.',
+    });
   }
   return undefined;
 }

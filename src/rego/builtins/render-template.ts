@@ -109,7 +109,7 @@ function parseReference(written: string, declared: readonly string[]): (scope: S
   const [whole, variable = '.', fields = ''] = REFERENCE.exec(written) ?? [];
   if (!whole) {
     const hint = 'A template can use fields, variables, if, with and range. Work the rest out in Rego.';
-    throw new TsibleError(`{{${written}}} is not supported in strings.render_template`, { hint });
+    throw new TsibleError(`{{${written}}} is not supported in strings.render_template`, { code: 'unsupported', hint });
   }
   if (!declared.includes(variable)) throw new Invalid();
   const names = fields.split('.').slice(1);

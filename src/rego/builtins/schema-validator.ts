@@ -36,7 +36,10 @@ interface Visit {
 
 export function referenced(root: Value, reference: string): Value | undefined {
   if (/^#(\/[^%]*)?$/.test(reference)) return valueAt(root, path(reference.slice(1))!);
-  throw new TsibleError(`the JSON Schema reference ${reference} is not supported`, { hint: 'Use #/definitions/NAME.' });
+  throw new TsibleError(`the JSON Schema reference ${reference} is not supported`, {
+    code: 'unsupported',
+    hint: 'Use #/definitions/NAME.',
+  });
 }
 
 function nameOf(field: Field): string {

@@ -75,7 +75,8 @@ function lowerCase(character: string): string {
 /** A piece of a template string, or the set of an expression's values. */
 function interpolated(part: Value): string {
   const [value = '<undefined>', other] = part instanceof RegoSet ? part.items() : [part];
-  if (other !== undefined) throw new TsibleError('an expression in this template string has several values');
+  if (other !== undefined)
+    throw new TsibleError('an expression in this template string has several values', { code: 'policy' });
   return text(value) ?? show(value);
 }
 

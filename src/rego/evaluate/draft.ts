@@ -21,7 +21,7 @@ export class Draft {
     if (this.value !== undefined && !equal(this.value, value)) {
       const both = [this.value, value].map((one) => show(one).slice(0, LONGEST_SHOWN)).join(' and ');
       const hint = "It must not produce multiple outputs. Use 'else' to rank them, or 'contains' to collect them.";
-      throw new TsibleError(`${this.name()} has conflicting values: ${both}`, { place, hint });
+      throw new TsibleError(`${this.name()} has conflicting values: ${both}`, { code: 'policy', place, hint });
     }
     this.value = value;
   }
@@ -58,6 +58,6 @@ export class Draft {
   }
 
   private mixed(place: Place | undefined): TsibleError {
-    return new TsibleError(`${this.name()} has conflicting values of different kinds`, { place });
+    return new TsibleError(`${this.name()} has conflicting values of different kinds`, { code: 'policy', place });
   }
 }

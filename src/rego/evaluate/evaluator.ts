@@ -179,7 +179,7 @@ export class Evaluator {
   /** Gives a place to an error of the evaluation, including JavaScript's for a stack or string that grew too large. */
   located(error: unknown): unknown {
     if (error instanceof RangeError)
-      return new TsibleError(`the policy was stopped: ${error.message}`, { place: this.place });
+      return new TsibleError(`the policy was stopped: ${error.message}`, { code: 'policy', place: this.place });
     if (error instanceof TsibleError) error.place ??= this.place;
     return error;
   }

@@ -47,7 +47,8 @@ function patchedNode(node: RuleNode, path: readonly string[], value: Value, plac
   if (key === undefined || node.replaced !== undefined) {
     return { path: node.path, rules: [], children: new Map(), replaced: patched(node.replaced, path, value) };
   }
-  if (node.rules.length > 0) throw new TsibleError(`'with' cannot replace a part of ${nameOf(node)}`, { place });
+  if (node.rules.length > 0)
+    throw new TsibleError(`'with' cannot replace a part of ${nameOf(node)}`, { code: 'policy', place });
   const child = node.children.get(identity(key)) ?? { path: [...node.path, key], rules: [], children: new Map() };
   return { ...node, children: new Map(node.children).set(identity(key), patchedNode(child, rest, value, place)) };
 }

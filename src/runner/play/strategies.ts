@@ -31,6 +31,7 @@ export function findStrategy(name: string, play: Play): Strategy {
   const strategy = STRATEGIES.get(shortAction(name).replace(/^mitogen(_|$)/, '') || 'linear');
   if (strategy) return strategy;
   throw new TsibleError(`the strategy '${name}' is not supported`, {
+    code: 'unsupported',
     place: play.own.get('strategy')?.place,
     hint: didYouMean(name, STRATEGIES.keys()) ?? 'Use linear, free or host_pinned.',
   });

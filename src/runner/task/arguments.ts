@@ -38,7 +38,9 @@ function renderLayer(layer: Value, module: ModuleDeclaration, templar: Templar, 
   if (!isDict(layer)) {
     const rendered = templar.render(layer);
     if (isDict(rendered)) return rendered;
-    throw new TsibleError(`the arguments of ${module.name} must be a dictionary, not a ${typeName(rendered)}`);
+    throw new TsibleError(`the arguments of ${module.name} must be a dictionary, not a ${typeName(rendered)}`, {
+      code: 'structure',
+    });
   }
   const rendered: Dict = new Map();
   const render = (value: Value): Value =>
@@ -64,9 +66,12 @@ function nameFreeForm(args: Dict, module: ModuleDeclaration): Dict {
   if (text === undefined) return args;
   args.delete(FREE_FORM);
   if (isDict(text)) return new Map([...text, ...args]);
-  if (!module.freeForm) throw new TsibleError(`this task '${module.name}' has extra params that are not key=value`);
+  if (!module.freeForm)
+    throw new TsibleError(`this task '${module.name}' has extra params that are not key=value`, { code: 'structure' });
   if (args.has(module.freeForm)) {
-    throw new TsibleError(`parameters are mutually exclusive: free-form text and ${module.freeForm}`);
+    throw new TsibleError(`parameters are mutually exclusive: free-form text and ${module.freeForm}`, {
+      code: 'structure',
+    });
   }
   return args.set(module.freeForm, text);
 }
@@ -77,7 +82,7 @@ function defaultsFor(task: Task, module: ModuleDeclaration, templar: Templar, li
   let own: Value = new Map();
   for (const { value, place } of task.scope.moduleDefaults) {
     const table = value instanceof UserText ? templar.render(value) : value;
-    if (!isDict(table)) throw new TsibleError('module_defaults must be a dictionary', { place });
+    if (!isDict(table)) throw new TsibleError('module_defaults must be a dictionary', { code: 'structure', place });
     for (const [name, written] of table) {
       const group = /^group\/(.+)/.exec(pyStr(name))?.[1];
       const applies = group

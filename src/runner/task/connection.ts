@@ -124,13 +124,14 @@ function numberOf(templar: VariableReader, ...names: string[]): number | undefin
   const text = firstOf(templar, ...names);
   if (text === undefined) return undefined;
   if (/^\d+$/.test(text)) return Number(text);
-  throw new TsibleError(`${names.at(-1)} must be a whole number, not '${text}'`);
+  throw new TsibleError(`${names.at(-1)} must be a whole number, not '${text}'`, { code: 'keyword-value' });
 }
 
 export function becomeOf({ config, passwords, templar, keywords }: RouteSources): Become | undefined {
   const wanted = firstOf(templar, 'ansible_become') ?? keywords.flag('become') ?? config.get('DEFAULT_BECOME');
   const isWanted = parseBoolean(wanted);
-  if (isWanted === undefined) throw new TsibleError(`ansible_become must be true or false, not '${wanted}'`);
+  if (isWanted === undefined)
+    throw new TsibleError(`ansible_become must be true or false, not '${wanted}'`, { code: 'keyword-value' });
   if (!isWanted) return undefined;
 
   const named =
@@ -139,7 +140,10 @@ export function becomeOf({ config, passwords, templar, keywords }: RouteSources)
     (known) => known === named.replace(/^(ansible\.builtin|community\.general)\./, ''),
   );
   if (!method)
-    throw new TsibleError(`the become method '${named}' is not supported`, { hint: 'Use sudo, su or doas.' });
+    throw new TsibleError(`the become method '${named}' is not supported`, {
+      code: 'unsupported',
+      hint: 'Use sudo, su or doas.',
+    });
   const setting = (name: string): string | undefined =>
     firstOf(templar, `ansible_${method}_${name}`, `ansible_become_${name}`) ?? keywords.text(`become_${name}`);
   const user = setting('user') ?? config.get('DEFAULT_BECOME_USER');

@@ -64,21 +64,23 @@ function codec(name: string, mark: Buffer, shownName: string): Codec {
   if (name === 'utf8' || name === 'auto') return { mark, decode: bytesToText, encode: textToBytes };
   const iconv = require('iconv-lite') as typeof import('iconv-lite');
   const notText = ['base64', 'hex'].includes(name);
-  if (notText || !iconv.encodingExists(name)) throw new TsibleError(`unknown encoding: ${shownName}`);
+  if (notText || !iconv.encodingExists(name))
+    throw new TsibleError(`unknown encoding: ${shownName}`, { code: 'module-failed' });
   const decode = (bytes: Buffer): string => iconv.decode(bytes, name, { stripBOM: false });
   const encode = (text: string): Buffer => iconv.encode(text, name, { addBOM: false });
   return {
     mark,
     decode(bytes) {
       const text = decode(bytes);
-      if (!encode(text).equals(bytes)) throw new TsibleError(`the file is not valid ${shownName}`);
+      if (!encode(text).equals(bytes))
+        throw new TsibleError(`the file is not valid ${shownName}`, { code: 'module-failed' });
       return text;
     },
     encode(text) {
       const bytes = encode(text);
       if (decode(bytes) === text) return bytes;
       const culprit = [...text].find((character) => decode(encode(character)) !== character);
-      throw new TsibleError(`the character '${culprit}' cannot be written in ${shownName}`);
+      throw new TsibleError(`the character '${culprit}' cannot be written in ${shownName}`, { code: 'module-failed' });
     },
   };
 }

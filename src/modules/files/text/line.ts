@@ -38,10 +38,13 @@ interface Search {
 export function checkLineEdit(edit: LineEdit): void {
   if (edit.state === 'absent') {
     if ((edit.line ?? edit.regexp ?? edit.search_string) !== undefined) return;
-    throw new TsibleError('one of line, search_string, or regexp is required with state=absent');
+    throw new TsibleError('one of line, search_string, or regexp is required with state=absent', {
+      code: 'module-failed',
+    });
   }
-  if (edit.backrefs && edit.regexp === undefined) throw new TsibleError('regexp is required with backrefs=true');
-  if (edit.line === undefined) throw new TsibleError('line is required with state=present');
+  if (edit.backrefs && edit.regexp === undefined)
+    throw new TsibleError('regexp is required with backrefs=true', { code: 'module-failed' });
+  if (edit.line === undefined) throw new TsibleError('line is required with state=present', { code: 'module-failed' });
 }
 
 export function editLine(text: string, edit: LineEdit): EditedLines {

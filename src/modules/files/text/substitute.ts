@@ -29,6 +29,7 @@ export function substitute(text: string, edit: Substitution): Substituted {
     }
     if (match.group('subsection') === null) {
       throw new TsibleError('an alternative in after or before leaves no range to edit', {
+        code: 'module-failed',
         hint: 'Put the alternatives in parentheses, as in (one|two).',
       });
     }

@@ -51,12 +51,12 @@ export function editAuthorizedKeys(text: string, edit: KeysEdit): string {
 
 function keysOf({ key: text, key_options, comment }: KeysEdit): Key[] {
   if (/[\r\n]/.test(`${key_options?.trim()}${comment?.trim()}`)) {
-    throw new TsibleError('key_options and comment must not contain line breaks');
+    throw new TsibleError('key_options and comment must not contain line breaks', { code: 'module-failed' });
   }
   const lines = text.split(/\r\n?|\n/).filter((line) => line.trim() !== '' && !line.startsWith('#'));
   const keys = lines.map((line) => {
     const key = parseKey(line);
-    if (!key) throw new TsibleError(`invalid key specified: ${line}`);
+    if (!key) throw new TsibleError(`invalid key specified: ${line}`, { code: 'module-failed' });
     const options = key_options === undefined ? key.options : parseOptions(key_options);
     return { ...key, options, comment: comment === undefined ? key.comment : comment.trim().split(/\s+/).join(' ') };
   });

@@ -68,6 +68,6 @@ function editVariable(lines: readonly string[], { name, line, insertafter, inser
   const neighbour = insertafter || insertbefore;
   if (!neighbour) return [line, ...lines];
   const index = lines.findIndex(sets(neighbour));
-  if (index < 0) throw new TsibleError(`Variable named '${neighbour}' not found.`);
+  if (index < 0) throw new TsibleError(`Variable named '${neighbour}' not found.`, { code: 'module-failed' });
   return lines.toSpliced(insertafter ? index + 1 : index, 0, line);
 }

@@ -16,7 +16,8 @@ export function editKnownHosts(text: string, edit: HostKeyEdit): string {
   const name = edit.name.toLowerCase();
   const given = linesOf(edit.key?.replace(/\n?$/, '\n') ?? '');
   const wanted = edit.key ? firstKey(given, name) : undefined;
-  if (!wanted && edit.state !== 'absent') throw new TsibleError('No key specified when adding a host');
+  if (!wanted && edit.state !== 'absent')
+    throw new TsibleError('No key specified when adding a host', { code: 'module-failed' });
 
   // A line that revokes a key or names an authority is never the same entry as a plain one.
   const isRival = (known?: KnownKey): known is KnownKey =>
@@ -40,10 +41,12 @@ function firstKey(lines: readonly string[], name: string): KnownKey {
   if (/\S,/.test(name)) {
     throw new TsibleError(
       'Comma separated list of names is not supported. Please pass a single name to lookup in the known_hosts file.',
+      { code: 'unsupported' },
     );
   }
   const found = lines.map((line) => parseKnownKey(line)).find((known) => known && isNamed(known, name));
-  if (!found) throw new TsibleError('Host parameter does not match hashed host field in supplied key');
+  if (!found)
+    throw new TsibleError('Host parameter does not match hashed host field in supplied key', { code: 'module-failed' });
   return found;
 }
 
