@@ -1,4 +1,4 @@
-// Bundles the command and the library with their dependencies. Usage: node scripts/build.mjs [OUTPUT_FOLDER]
+// Builds the command and the library. Usage: node scripts/build.mjs [OUTPUT_FOLDER]
 import { createHash } from 'node:crypto';
 import { mkdirSync, readFileSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -10,16 +10,15 @@ import { licenceNotices } from './licences.mjs';
 const dist = process.argv[2] ?? 'dist';
 const WARM_UP = fileURLToPath(new URL('demo/warm-up.yml', import.meta.url));
 
-/** Large and seldom used. Each is a file of its own, so that a run which does not need it does not even read it. */
+/** Large and seldom used. The command loads each from node_modules, so that a run which does not need it never reads it. */
 const SELDOM_USED = ['iconv-lite', 're2js', 'sshpk', 'entities', '@jmespath-community/jmespath', 'bcryptjs'];
-const fileOf = (name) => `vendor/${name.split('/').at(-1)}.js`;
-const apart = {
-  name: 'seldom-used-packages-apart',
-  setup(bundler) {
-    const filter = new RegExp(`^(${SELDOM_USED.join('|')})$`);
-    bundler.onResolve({ filter }, ({ path }) => ({ path: `./${fileOf(path)}`, external: true }));
-  },
-};
+/**
+ * The library loads its dependencies from node_modules, but for these. We patch the lexer of yaml, which must not
+ * reach a program's own copy, and p-limit is an ES module, which CommonJS cannot load before Node 20.19.
+ */
+const INSIDE_THE_LIBRARY = ['yaml', 'p-limit'];
+const NEVER_BUNDLED = ['*.node', 'cpu-features', 'chokidar'];
+const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
 
 /** Gives the paths of the files that went in. */
 async function bundle(entry, name, options = {}) {
@@ -33,7 +32,6 @@ async function bundle(entry, name, options = {}) {
     loader: { '.sh': 'text', '.py': 'text' },
     // The Node build of yaml reads the environment at every token, and prints each if LOG_TOKENS is set.
     alias: { yaml: './node_modules/yaml/browser/index.js' },
-    external: ['*.node', 'cpu-features', 'chokidar'],
     // The launcher reads the bundle as Latin-1. Strings and names are escaped to ASCII, and comments are dropped.
     minifyWhitespace: true,
     lineLimit: 200,
@@ -51,7 +49,7 @@ async function buildCommand() {
     footer: { js: '})' },
     // A script that node:vm runs has no import(), so those of Node's own modules become require().
     supported: { 'dynamic-import': false },
-    plugins: [apart],
+    external: [...NEVER_BUNDLED, ...SELDOM_USED],
   });
   const code = readFileSync(join(dist, 'cli.js'), 'utf8');
   const outsideAscii = /.{0,40}[^\0-\x7f].{0,40}/.exec(code);
@@ -63,7 +61,8 @@ async function buildCommand() {
 
 /** ESM gets the CommonJS bundle's own objects, so that a program that uses both sees one library. */
 async function buildLibrary() {
-  await bundle('src/index.ts', 'index.js', { plugins: [apart] });
+  const external = Object.keys(dependencies).filter((name) => !INSIDE_THE_LIBRARY.includes(name));
+  await bundle('src/index.ts', 'index.js', { external });
   writeFileSync(join(dist, 'index.mjs'), "export * from './index.js';\n");
   const types = '/// <reference types="node" />\nexport * from "./types/index.js";\n';
   for (const name of ['index.d.ts', 'index.d.mts']) writeFileSync(join(dist, name), types);
@@ -80,7 +79,6 @@ async function fillCodeCache() {
 
 mkdirSync(dist, { recursive: true });
 for (const name of readdirSync(dist).filter((file) => file.includes('.cache'))) rmSync(join(dist, name));
-const packages = SELDOM_USED.map((name) => bundle(name, fileOf(name)));
-const [, ...inputs] = await Promise.all([buildLibrary(), buildCommand(), ...packages]);
-writeFileSync(join(dist, 'LICENSES.txt'), licenceNotices(inputs.flat()));
+const [, inputs] = await Promise.all([buildLibrary(), buildCommand()]);
+writeFileSync(join(dist, 'LICENSES.txt'), licenceNotices(inputs));
 await fillCodeCache();

@@ -2,6 +2,7 @@
 import { execFileSync } from 'node:child_process';
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { transformSync } from 'esbuild';
 
 const FOLDER = 'docs/reference';
 const NOTICE = '<!-- Written by `npm run reference`. Change the declarations, not this file. -->';
@@ -37,6 +38,16 @@ function commandSections(path) {
   return [...own, ...below.flatMap((name) => commandSections([...path, name]))];
 }
 
+async function errorBlocks() {
+  const { code } = transformSync(readFileSync('src/errors/codes.ts', 'utf8'), { loader: 'ts' });
+  const { ERROR_CODES } = await import(`data:text/javascript,${encodeURIComponent(code)}`);
+  const rows = Object.entries(ERROR_CODES).map(([name, meaning]) => [`\`${name}\``, meaning]);
+  const about =
+    'JSON output, reports and the library give each failure a `code`. A code keeps its meaning in every later release. ' +
+    'A request that a host refuses has the name of its errno, such as `EACCES`.';
+  return [about, table(['Code', 'Meaning'], ...rows)];
+}
+
 const entries = JSON.parse(tsible('doc', '--json'));
 const ofKind = (kind) => entries.filter((entry) => entry.kind === kind);
 const pages = {
@@ -45,6 +56,7 @@ const pages = {
   filters: ['# Filters', pluginTable(ofKind('filter'))],
   tests: ['# Tests', pluginTable(ofKind('test'))],
   lookups: ['# Lookups', pluginTable(ofKind('lookup'))],
+  errors: ['# Error codes', ...(await errorBlocks())],
 };
 
 mkdirSync(FOLDER, { recursive: true });

@@ -14,7 +14,8 @@ function npm(...args) {
   if (status !== 0) process.exit(status ?? 1);
 }
 
-if (!Object.entries(readJson('package.json').devDependencies).every(isInstalled)) {
+const { dependencies, devDependencies } = readJson('package.json');
+if (!Object.entries({ ...dependencies, ...devDependencies }).every(isInstalled)) {
   npm('ci', '--include=dev', '--ignore-scripts', '--no-audit', '--no-fund');
 }
 npm('run', '--silent', 'build');

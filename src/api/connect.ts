@@ -9,8 +9,9 @@ import { plainResult } from '../report/plain-events';
 import type { HostResult, Listener } from '../runner/events';
 import { runPlay } from '../runner/play/play';
 import { Run } from '../runner/run-state';
+import { type Expectations, OBJECT, TEXT, checkArgument, checkOptions } from './check-options';
 import { type Module, declarationOf } from './define-module';
-import type { CommonOptions } from './options';
+import { COMMON_OPTIONS, type CommonOptions } from './options';
 import { CallerEvents, openProject, runOptionsOf } from './project';
 import type { Arguments, ArgumentsOf, CallResult, ResultOf } from './types';
 
@@ -18,6 +19,8 @@ export interface ConnectOptions extends CommonOptions {
   /** The host's variables, such as `ansible_ssh_common_args`. Templates see them too. */
   readonly vars?: { readonly [name: string]: Json };
 }
+
+const OPTIONS: Expectations<ConnectOptions> = { ...COMMON_OPTIONS, vars: OBJECT };
 
 export interface Connection {
   /**
@@ -35,6 +38,8 @@ export interface Connection {
 
 /** Logs in to `[user@]name[:port]` as `ssh` would. `localhost`, with no user or port, is this machine without SSH. */
 export async function connect(destination: string, options: ConnectOptions = {}): Promise<Connection> {
+  checkArgument('connect', 'the destination', destination, TEXT);
+  checkOptions('connect', options, OPTIONS);
   const connection = new HostConnection(options);
   try {
     await connection.open(destination);

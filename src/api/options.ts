@@ -1,4 +1,5 @@
 import type { PlainEvent } from '../report/plain-events';
+import { type Expectations, FLAG, FUNCTION, SIGNAL, TEXT } from './check-options';
 
 /** What is not given here comes from ansible.cfg and the environment, as on the command line. */
 export interface CommonOptions {
@@ -19,3 +20,17 @@ export interface CommonOptions {
   /** Gets the events that `--output json` prints. */
   readonly onEvent?: (event: PlainEvent) => void;
 }
+
+export const COMMON_OPTIONS: Expectations<CommonOptions> = {
+  check: FLAG,
+  diff: FLAG,
+  user: TEXT,
+  privateKey: TEXT,
+  password: TEXT,
+  become: FLAG,
+  becomeUser: TEXT,
+  becomePassword: TEXT,
+  journal: TEXT,
+  signal: SIGNAL,
+  onEvent: FUNCTION,
+};

@@ -3,8 +3,19 @@ import { loadPlaybook } from '../playbook/playbook';
 import type { Json } from '../python/values';
 import { type PlainRecap, plainRecap } from '../report/plain-events';
 import { runPlays } from '../runner/run';
+import {
+  COUNT,
+  type Expectations,
+  OBJECT,
+  OBJECTS,
+  TEXT,
+  TEXTS,
+  TEXT_OR_TEXTS,
+  checkArgument,
+  checkOptions,
+} from './check-options';
 import { type Module, declarationOf } from './define-module';
-import type { CommonOptions } from './options';
+import { COMMON_OPTIONS, type CommonOptions } from './options';
 import { CallerEvents, openProject, runOptionsOf } from './project';
 
 export interface PlaybookOptions extends CommonOptions {
@@ -23,8 +34,23 @@ export interface PlaybookOptions extends CommonOptions {
   readonly modules?: readonly Module[];
 }
 
+const OPTIONS: Expectations<PlaybookOptions> = {
+  ...COMMON_OPTIONS,
+  inventory: TEXT_OR_TEXTS,
+  limit: TEXT,
+  extraVars: OBJECT,
+  tags: TEXTS,
+  skipTags: TEXTS,
+  forks: COUNT,
+  vaultPasswords: TEXTS,
+  modules: OBJECTS,
+  ansibleVersion: TEXT,
+};
+
 /** A host that fails shows in the recap. Only a fault that ends the whole run is thrown, as a `TsibleError`. */
 export async function runPlaybook(path: string, options: PlaybookOptions = {}): Promise<PlainRecap> {
+  checkArgument('runPlaybook', 'the path', path, TEXT);
+  checkOptions('runPlaybook', options, OPTIONS);
   const events = new CallerEvents(options.onEvent);
   const sources = {
     inventory: [options.inventory ?? []].flat(),

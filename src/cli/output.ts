@@ -79,11 +79,12 @@ export class Output {
     this.progress?.stop();
     this.compact?.flush();
     const message = error === undefined ? undefined : messageOf(error);
+    const code = error instanceof TsibleError ? error.code : undefined;
     if (message !== undefined && this.flags.output === 'json') {
       const place = error instanceof TsibleError && error.place ? plainPlace(error.place) : undefined;
-      processStreams.out(`${safeJson({ type: 'error', message, place, exitCode })}\n`);
+      processStreams.out(`${safeJson({ type: 'error', code, message, place, exitCode })}\n`);
     }
-    const report = this.builder?.finish(exitCode, message);
+    const report = this.builder?.finish(exitCode, message, code);
     if (report) for (const file of this.files) file.write(report);
   }
 }

@@ -30,6 +30,7 @@ export interface RunReport extends PlainRecap {
   warnings: { message: string; place?: SourcePlace }[];
   /** What ended the run early, if anything did. */
   error?: string;
+  errorCode?: string;
 }
 
 export class ReportBuilder {
@@ -65,9 +66,9 @@ export class ReportBuilder {
     }
   };
 
-  finish(exitCode: number, error?: string): RunReport {
+  finish(exitCode: number, error?: string, errorCode?: string): RunReport {
     const seconds = (Date.now() - Date.parse(this.report.startedAt)) / 1000;
-    return Object.assign(this.report, { exitCode, error, seconds });
+    return Object.assign(this.report, { exitCode, error, errorCode, seconds });
   }
 
   private taskEntry({ id, ...task }: PlainTask): TaskEntry {

@@ -49,10 +49,11 @@ it('follows roles, dynamic includes, templates and variables, and touches nothin
     'missing module subversion roles/web/tasks/setup-Debian.yml:3',
     'missing option template.mdoe roles/web/tasks/main.yml:1',
     'missing filter uper roles/web/templates/part.j2:2',
+    'missing collection acme.tools roles/web/handlers/main.yml:1',
   ]);
   expect(stdout).toMatch(/collection install acme.tools[^]*Install ansible-core[^]*'mode'\?[^]*'upper'\?/);
   expect(stdout).toMatch(/Not checked:\n {2}play.yml:6: .*\n\nFaults:\n {2}play.yml:7: .*absent.yml/);
-  expect(stdout).toContain('6 native, 2 bridged, 4 missing');
+  expect(stdout).toContain('6 native, 2 bridged, 5 missing');
   expect(code).toBe(1);
   expect(existsSync(join(cwd, 'ran'))).toBe(false);
 });
@@ -71,4 +72,34 @@ it.skipIf(!needs('ansible-playbook'))("lists Ansible's modules and plugins as br
   ]);
   expect(stdout).toContain('community/general/plugins/modules/');
   expect(code).toBe(0);
+});
+
+it('lists every missing role and collection, also from a literal loop, and points to requirements.yml', async () => {
+  const { code, rows, stdout } = await doctor(
+    {
+      'play.yml': `- hosts: all
+  roles: [first, acme.web.proxy, present]
+  tasks:
+    - include_role: {name: '{{ item }}'}
+      loop: [looped, third]
+    - {ping: , unknown_keyword: 1}
+    - debug:`,
+      'requirements.yml': 'roles: [first]',
+      'roles/present/meta/main.yml': 'dependencies: [second]',
+      'roles/looped/tasks/main.yml': '- stat: path=/',
+    },
+    tripwire().env,
+  );
+  expect(rows).toEqual([
+    'native module debug play.yml:7',
+    'native module stat roles/looped/tasks/main.yml:1',
+    'missing role acme.web.proxy play.yml:2',
+    'missing role first play.yml:2',
+    'missing role second roles/present/meta/main.yml:1',
+    'missing role third play.yml:4',
+    'missing collection acme.web play.yml:2',
+  ]);
+  expect(stdout).toContain('ansible-galaxy install -r requirements.yml');
+  expect(stdout).toMatch(/Faults:\n {2}play.yml:6: conflicting action statements/);
+  expect(code).toBe(1);
 });

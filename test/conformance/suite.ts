@@ -2,6 +2,7 @@ import { describe, it } from 'vitest';
 import { CLI } from '../support/cli';
 import { needs } from '../support/needs';
 import { casesIn, CURRENT_VERSION, needsRoot } from './case-file.mjs';
+import { pinnedCodes } from './error-codes.mjs';
 import { transcribe } from './transcribe.mjs';
 
 type Case = ReturnType<typeof casesIn>[number];
@@ -24,7 +25,11 @@ export function conformanceSuite(areas: string[], setting: () => object = () => 
     for (const recorded of casesIn(area).flatMap(underEachVersion)) {
       it.concurrent(recorded.name, async ({ expect, skip }) => {
         skip(!isRoot && needsRoot(recorded), 'this case needs root');
-        expect(await transcribe(recorded, { cli: CLI, ...setting() })).toBe(recorded.expected);
+        const codes = [];
+        expect(await transcribe(recorded, { cli: CLI, codes, ...setting() })).toBe(recorded.expected);
+        expect(codes, 'the codes that `npm run pin -- FILE` writes into the case').toEqual(
+          pinnedCodes(recorded.source, recorded.version),
+        );
       });
     }
   });

@@ -4,6 +4,7 @@ import { chmodSync, mkdirSync, mkdtempSync, realpathSync, renameSync, rmSync, wr
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { text } from 'node:stream/consumers';
+import { takeErrorCodes } from './error-codes.mjs';
 import { changeLines, snapshot } from './file-changes.mjs';
 import { outputLines } from './output-lines.mjs';
 
@@ -16,11 +17,15 @@ const ANSIBLE_PROGRAMS = {
 };
 
 const quote = (word) => `'${word.replaceAll("'", "'\\''")}'`;
+const reportFile = (base) => join(base, 'report.json');
 
-/** Without `cli`, the path of a built tsible, the case runs with Ansible. `vars` say how to reach the hosts. */
+/**
+ * Without `cli`, the path of a built tsible, the case runs with Ansible. `vars` say how to reach the hosts.
+ * `codes` gets the error code of each failure that tsible reports.
+ */
 export async function transcribe(
   { files, steps, version },
-  { cli, vars = { ansible_connection: 'local' }, env = {} } = {},
+  { cli, vars = { ansible_connection: 'local' }, env = {}, codes = [] } = {},
 ) {
   process.umask(0o022);
   const base = realpathSync(mkdtempSync(join(tmpdir(), 'case-')));
@@ -28,7 +33,10 @@ export async function transcribe(
     const folder = layOut(base, files, vars);
     const setting = { base, folder, cli, env: { TSIBLE_ANSIBLE_VERSION: version, ...env } };
     const lines = [];
-    for (const step of steps) lines.push(`$ ${step}`, ...(await runStep(step, setting)));
+    for (const step of steps) {
+      lines.push(`$ ${step}`, ...(await runStep(step, setting)));
+      codes.push(...takeErrorCodes(reportFile(base)));
+    }
     const steady = (line) =>
       line.replaceAll(folder, '$CASE').replace(/\.\d+\.\d{4}-\d\d-\d\d@\d\d:\d\d:\d\d~/g, '.BACKUP~');
     return lines.map((line) => `${steady(line)}\n`).join('');
@@ -88,6 +96,7 @@ function commandFor(verb, args, base, cli) {
   if (verb === 'predict') words.push(cli ? '--check --diff' : '--diff');
   if (verb !== 'vault' && !/(^| )(-i|--inventory)[ =]/.test(args)) words.push('-i hosts');
   if (verb !== 'vault' && verb !== 'inventory') words.push('-i', quote(join(base, 'connection')));
+  if (cli && verb !== 'vault' && verb !== 'inventory') words.push('--report', quote(reportFile(base)));
   return words.join(' ');
 }
 

@@ -49,14 +49,41 @@ test('a violation anywhere in what the playbook names stops the run before its f
   expect([code, existsSync(join(cwd, 'touched'))]).toEqual([1, false]);
 });
 
-test('a playbook that complies runs, with a warning for what could not be checked', async () => {
+test('a playbook that complies runs', async () => {
   const site = `${PLAY}    - {name: Later, include_tasks: '{{ part }}.yml'}\n`;
   const cwd = project({ 'p.rego': NAME_POLICY, 'site.yml': site, 'chosen.yml': '- {name: Ping, ping: }\n' });
+  const { code, stdout, stderr } = await tsible(RUN, { cwd });
+  expect([code, stderr, existsSync(join(cwd, 'touched'))]).toEqual([0, '', true]);
+  expect(stdout).toContain('TASK [Ping]');
+});
+
+test('of two files of one name, the one that the run takes is checked', async () => {
+  const cwd = project({
+    'p.rego': NAME_POLICY,
+    'site.yml': `${PLAY}    - {name: Outer, include_tasks: parts/outer.yml}\n`,
+    'parts/outer.yml': '- {name: Inner, include_tasks: inner.yml}\n',
+    'parts/inner.yml': UNNAMED,
+    'inner.yml': '- {name: Harmless, ping: }\n',
+  });
   const { code, stderr } = await tsible(RUN, { cwd });
-  expect(stderr).toContain(
-    "not checked against the policies: the task file '{{ part }}.yml' has a template in its name",
-  );
-  expect([code, existsSync(join(cwd, 'touched'))]).toEqual([0, true]);
+  expect([code, placesOf(stderr), existsSync(join(cwd, 'touched'))]).toEqual([1, ['parts/inner.yml:1'], false]);
+});
+
+test.each([
+  ['a task file', `include_tasks: '{{ found.stdout }}/tasks/main.yml'`],
+  ['a role', `include_role: {name: '{{ found.stdout }}'}`],
+])('%s that is named only at run time is checked before its tasks run, even in a rescued block', async (_, include) => {
+  const cwd = project({
+    'p.rego': NAME_POLICY,
+    'site.yml': `${PLAY}
+    - {name: Ask, command: echo far/away, register: found}
+    - block: [{name: Late, ${include}}]
+      rescue: [{name: Hide, debug: }]`,
+    'far/away/tasks/main.yml': '- {name: First, file: {path: ran, state: touch}}\n- ping:\n',
+  });
+  const { code, stderr } = await tsible(RUN, { cwd });
+  expect(placesOf(stderr)).toEqual(['far/away/tasks/main.yml:2']);
+  expect([code, existsSync(join(cwd, 'touched')), existsSync(join(cwd, 'ran'))]).toEqual([1, true, false]);
 });
 
 test('a policy that cannot be evaluated stops the run too', async () => {

@@ -154,3 +154,46 @@ test.each([
   const result = await scan({ ...policy('r := http.send({})'), 'empty/README': '' }, ...args);
   expect(result).toMatchObject({ code, stdout: '', stderr: expect.stringContaining(message) });
 });
+
+test('a wrong choice and a notify that no handler answers are errors', async () => {
+  const files = {
+    'site.yml': `- hosts: all
+  tasks:
+    - {file: {path: /a, state: dir}, notify: [restart web, reload, 'db : restart db', '{{ chosen }}']}
+    - {file: {path: /a, state: '{{ state }}'}, notify: restart wbe}
+    - include_role: {name: db}
+  handlers:
+    - {name: restart web, ping: , listen: reload}
+- hosts: all
+  roles: [not_installed]
+  tasks:
+    - {ping: , notify: from that role}
+`,
+    'roles/db/handlers/main.yml': '- {name: restart db, ping: }\n',
+  };
+  const { code, findings, stdout } = await scan(files, 'site.yml');
+  expect(findings).toEqual([
+    "site.yml:3:25: ERROR: [E206] 'dir' is not a choice for the option 'state' of file.",
+    "site.yml:4:48: ERROR: [E501] No handler of the play at site.yml:1:3 answers 'restart wbe'.",
+  ]);
+  expect(stdout).toContain("Did you mean 'restart web'?");
+  expect(code).toBe(1);
+});
+
+test("with -i, the inventory's variables are read and name the files that are included", async () => {
+  const files = {
+    'site.yml': "- hosts: all\n  tasks:\n    - include_tasks: '{{ steps }}'\n",
+    'inventory/hosts': 'web1\n',
+    'inventory/host_vars/web1.yml': 'steps: parts/web.yml\n',
+    'inventory/group_vars/all.yml': 'a: b: c\n',
+    'parts/web.yml': '- file: {path: /a, state: dir}\n',
+  };
+  expect((await scan(files, 'site.yml')).stderr).toContain(
+    "the task file '{{ steps }}' is known only when the play runs",
+  );
+  expect((await scan(files, 'site.yml', '-i', 'inventory/hosts')).stdout).toMatch(
+    /^inventory.group_vars.all.yml:1.*E101/,
+  );
+  const mended = { ...files, 'inventory/group_vars/all.yml': '' };
+  expect((await scan(mended, 'site.yml', '-i', 'inventory/hosts')).stdout).toMatch(/^parts.web.yml:1.*E206/);
+});

@@ -1,7 +1,15 @@
 // A module in library/ that is a declaration in JavaScript. It runs on the controller, as a native one does.
 import { TsibleError, messageOf } from '../../errors/error';
 import { didYouMean } from '../../errors/suggest';
-import { type ModuleDeclaration, ModuleFailure, type ModuleResult, type OptionType } from '../../modules/module';
+import {
+  type Args,
+  type ModuleDeclaration,
+  ModuleFailure,
+  type ModuleResult,
+  type OptionTable,
+  type OptionType,
+} from '../../modules/module';
+import { toJs } from '../../python/values';
 import { loadJavaScript, thrownAt } from '../javascript';
 
 const EFFECTS = ['none', 'files', 'commands'];
@@ -14,13 +22,14 @@ export function declareJavaScript(name: string, file: string): ModuleDeclaration
 /** Checks a declaration that is not ours, and makes whatever it throws a failure of its task. */
 export function usersModule(exported: unknown, file: string): ModuleDeclaration {
   const declared = checkDeclaration(exported, file);
+  const wantsPlain = 'plainArguments' in declared && declared.plainArguments === true;
   return {
     ...declared,
     // A batch may run a module twice, which only a native one is known to bear.
     batches: undefined,
     async run(args, context) {
       try {
-        const result: unknown = await declared.run(args, context);
+        const result: unknown = await declared.run(wantsPlain ? plainArguments(args) : args, context);
         if (isObject(result)) return result as ModuleResult;
       } catch (error) {
         throw error instanceof TsibleError ? error : asFailure(error, file);
@@ -28,6 +37,11 @@ export function usersModule(exported: unknown, file: string): ModuleDeclaration 
       throw new ModuleFailure(`run() in ${file} must return an object, such as { changed: false }`);
     },
   };
+}
+
+function plainArguments(args: Args<OptionTable>): Args<OptionTable> {
+  const entries = Object.entries(args).map(([name, value]) => [name, value === undefined ? value : toJs(value)]);
+  return Object.fromEntries(entries) as Args<OptionTable>;
 }
 
 /** A `ModuleFailure` from the public package is another class than the one in this bundle. */
