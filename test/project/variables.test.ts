@@ -11,13 +11,13 @@ import { project } from '../support/cli';
 
 it('knows the layer and place of every value, with no run', () => {
   const folder = project({
-    hosts: 'web1 port=3\n[all:vars]\nport=2\n',
+    hosts: 'web1 size=3\n[all:vars]\nport=2\n',
     'host_vars/web1.yml': '\nport: 4\n',
-    'site.yml': '- hosts: all\n  vars: {port: 5}\n  vars_files: [more.yml]\n  roles:\n    - {role: web, port: 9}\n',
-    'more.yml': 'port: 6\n',
-    'roles/web/defaults/main.yml': 'port: 1\n',
-    'roles/web/vars/main.yml': 'port: 7\n',
-    'roles/web/tasks/main.yml': '- ping:\n  vars:\n    port: 8\n',
+    'site.yml': '- hosts: all\n  vars: {size: 5}\n  vars_files: [more.yml]\n  roles:\n    - {role: web, size: 9}\n',
+    'more.yml': 'size: 6\n',
+    'roles/web/defaults/main.yml': 'size: 1\n',
+    'roles/web/vars/main.yml': 'size: 7\n',
+    'roles/web/tasks/main.yml': '- ping:\n  vars:\n    size: 8\n',
   });
   const config = Config.load(() => undefined, { standalone: false });
   const options = { config, keyring: new Keyring([], false), inventory: [join(folder, 'hosts')], extraVars: [] };
@@ -27,7 +27,7 @@ it('knows the layer and place of every value, with no run', () => {
   const view = viewOfPlay(opened.variables, play);
 
   const shown = ({ value, layer, place }) => `${value} ${layer} ${relative(folder, place.file)}:${place.line}`;
-  expect(definitionsOf('port', view, scope, 'web1').map(shown)).toEqual([
+  expect(definitionsOf('size', view, scope, 'web1').map(shown)).toEqual([
     '9 role parameters site.yml:5',
     '8 block and task vars roles/web/tasks/main.yml:3',
     '7 role vars roles/web/vars/main.yml:1',
@@ -38,5 +38,5 @@ it('knows the layer and place of every value, with no run', () => {
     '2 group variables hosts:3',
     '1 role defaults roles/web/defaults/main.yml:1',
   ]);
-  expect(templarFor(view, scope, 'web1').variable('port')).toBe(9);
+  expect(templarFor(view, scope, 'web1').variable('size')).toBe(9);
 });

@@ -43,6 +43,7 @@ export class Surveyor {
   /** For a run: it notes what is loaded, and leaves a fault to the run. */
   readonly strictObserver: LoadingObserver = { observe: (part, read) => this.notePart(part, read) };
   private readonly store: VariableStore;
+  private readonly faultyPlays = new Set<unknown>();
   private readonly tools: LoadingTools;
 
   constructor(
@@ -67,14 +68,12 @@ export class Surveyor {
 
   /** A playbook that is not there at all is thrown. */
   playbook(name: string): void {
-    const faultsBefore = this.survey.faults.length;
-    const { plays } = loadPlaybook(name, this.tools);
-    this.follow(plays, this.survey.faults.length === faultsBefore);
+    this.follow(loadPlaybook(name, this.tools).plays);
   }
 
   /** Follows the includes of plays that have been loaded. */
-  follow(plays: readonly Play[], areWhole = true): void {
-    for (const play of plays) this.survey.plays.push(this.followPlay(play, areWhole));
+  follow(plays: readonly Play[]): void {
+    for (const play of plays) this.survey.plays.push(this.followPlay(play));
   }
 
   /** A role that no play is known to use. */
@@ -110,14 +109,14 @@ export class Surveyor {
     return this.notePart({ kind: 'role', scope, folder: loading.folder }, () => scope);
   }
 
-  private followPlay(play: Play, isWhole: boolean): SurveyedPlay {
+  private followPlay(play: Play): SurveyedPlay {
     const surveyed: SurveyedPlay = {
       ...viewWhileLoading(this.store, play),
       play,
       roles: [...play.roles],
       handlers: [...play.handlers],
       tasks: [],
-      isWhole,
+      isWhole: !this.faultyPlays.has(play),
     };
     new IncludeFollower(surveyed, this.tools, this.survey).followAll([
       ...play.sections.flat(),
@@ -135,8 +134,11 @@ export class Surveyor {
   }
 
   private observe<Result>(part: Part, read: () => Result): Result | undefined {
+    const faultsBefore = this.survey.faults.length;
     try {
-      return this.notePart(part, read);
+      const result = this.notePart(part, read);
+      if (part.kind === 'play' && this.survey.faults.length > faultsBefore) this.faultyPlays.add(result);
+      return result;
     } catch (error) {
       if (!(error instanceof TsibleError)) throw error;
       const fileKind = part.kind === 'file' ? part.holds : undefined;
