@@ -13,11 +13,12 @@ import {
   type FailurePolicy,
   type Included,
   type Outcome,
+  type Performed,
   type Ran,
   faultyOutcome,
   holds,
 } from './outcome';
-import { type Performed, perform } from './perform';
+import { perform } from './perform';
 import { withRetries } from './retries';
 import { type ItemSetting, NO_ITEM, rendering, runningTemplar } from './templars';
 import { tellForecast, tellJournal } from './unseen-work';

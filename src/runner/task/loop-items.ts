@@ -56,6 +56,7 @@ function itemValues({ lookup, items: { value, place } }: Loop, action: string, t
   throw new TsibleError(
     `Invalid data passed to 'loop', it requires a list, got this instead: ${pyStr(untainted(items))}.`,
     {
+      code: 'keyword-value',
       place,
       hint:
         typeName(items) === 'dict'

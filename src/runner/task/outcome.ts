@@ -88,6 +88,17 @@ export interface Looped extends Common, Consequences {
   readonly items: readonly Outcome[];
 }
 
+/** What one attempt at a module gave, before and after the verdict on it. */
+export interface Performed {
+  readonly result: Dict;
+  readonly failure?: Failure;
+  readonly effects: readonly Effect[];
+  readonly shows?: (key: Value) => boolean;
+  readonly bridged?: boolean;
+  /** Trying again would not help. */
+  readonly isFinal?: boolean;
+}
+
 export function consequencesOf(outcome: Outcome): Consequences {
   return outcome.kind === 'ran' || outcome.kind === 'looped' ? outcome : { notify: [], effects: [] };
 }

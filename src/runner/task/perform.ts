@@ -3,7 +3,7 @@ import { type TsibleError, UnreachableError } from '../../errors/error';
 import { UnknownOptionError } from '../../modules/arguments';
 import { invocationOf } from '../../modules/invocation';
 import { pyStr } from '../../python/repr';
-import { type Dict, type Value, isDict } from '../../python/values';
+import { type Dict, isDict } from '../../python/values';
 import { TemplateError } from '../../templating/templar';
 import { placeOfOption } from './arguments';
 import { asyncJobOf, withAsync } from './async';
@@ -11,20 +11,10 @@ import { type Call, warnOfTask, whenItCounts } from './call';
 import { moduleContext } from './context';
 import { TaskControl } from './control';
 import { type Attempted, withHandOver } from './hand-over';
-import { type Effect, type Failure, holds, unreachableResult } from './outcome';
+import { type Failure, type Performed, holds, unreachableResult } from './outcome';
 import { addOutputLines } from './output-lines';
 import { withTimeLimit } from './time-limit';
 import { excuseFutureUser } from './unseen-work';
-
-export interface Performed {
-  readonly result: Dict;
-  readonly failure?: Failure;
-  readonly effects: readonly Effect[];
-  readonly shows?: (key: Value) => boolean;
-  readonly bridged?: boolean;
-  /** Trying again would not help. */
-  readonly isFinal?: boolean;
-}
 
 /** `attempts` is the count to show in the result of a task that has retries. */
 export async function perform(call: Call, attempts?: number): Promise<Performed> {

@@ -2,8 +2,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Call } from './call';
 import { allHold } from './condition';
-import { holds } from './outcome';
-import type { Performed } from './perform';
+import { type Performed, holds } from './outcome';
 import { rendering } from './templars';
 import { templarWithResult } from './verdict';
 

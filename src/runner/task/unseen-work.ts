@@ -4,8 +4,7 @@ import type { MachineForecast } from '../../modules/forecast/forecast';
 import { dictOf } from '../../python/values';
 import type { Call } from './call';
 import type { Attempted } from './hand-over';
-import { holds, statusOf } from './outcome';
-import type { Performed } from './perform';
+import { type Performed, holds, statusOf } from './outcome';
 
 const toldToJournal = new WeakSet<Call>();
 

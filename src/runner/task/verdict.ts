@@ -8,8 +8,7 @@ import type { Templar, Variables } from '../../templating/templar';
 import { Layers } from '../../variables/layers';
 import type { Call } from './call';
 import { allHold } from './condition';
-import { type Failure, holds } from './outcome';
-import type { Performed } from './perform';
+import { type Failure, type Performed, holds } from './outcome';
 
 /** A fault in either condition fails the task but keeps its result. */
 export function judge(call: Call, performed: Performed): Performed {
