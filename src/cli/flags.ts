@@ -120,7 +120,7 @@ export function addConnectionFlags(command: Command): void {
     .option('-k, --ask-pass', 'ask for the login password')
     .option('--connection-password-file <file>', 'a file or script that gives the login password')
     .option('-b, --become', 'run tasks as another user')
-    .option('--become-method <method>', 'sudo, su or doas')
+    .option('--become-method <method>', 'sudo, su, sudosu, runuser or doas')
     .option('--become-user <name>', 'the user to become (default: root)')
     .option('-K, --ask-become-pass', 'ask for the become password')
     .option('--become-password-file <file>', 'a file or script that gives the become password');

@@ -30,6 +30,7 @@ interface LoadOptions {
 /** Ansible's settings: the command line over the environment, over ansible.cfg, over the defaults. */
 export class Config {
   private readonly values = new Map<SettingName, Converted | undefined>();
+  private readonly overridden = new Set<SettingName>();
 
   private constructor(
     readonly file: string | undefined,
@@ -64,13 +65,20 @@ export class Config {
 
   /** Takes a value from the command line, if one was given there. */
   override<Name extends SettingName>(name: Name, value: SettingValue<Name> | undefined): void {
-    if (value !== undefined) this.values.set(name, value);
+    if (value === undefined) return;
+    this.values.set(name, value);
+    this.overridden.add(name);
+  }
+
+  /** The value from the command line, which also wins over the settings of a plugin. */
+  overrideOf<Name extends SettingName>(name: Name): SettingValue<Name> | undefined {
+    return this.overridden.has(name) ? this.get(name) : undefined;
   }
 
   /** For the `config` lookup. */
   byName(name: string): Value | undefined {
     if (name === 'CONFIG_FILE') return this.file ?? null;
-    if (name === 'BECOME_PASSWORD' || !Object.hasOwn(SETTINGS, name)) return undefined;
+    if (name.endsWith('_PASSWORD') || !Object.hasOwn(SETTINGS, name)) return undefined;
     return fromJs(this.get(name as SettingName));
   }
 

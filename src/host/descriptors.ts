@@ -25,6 +25,7 @@ export class Descriptors {
       machine: link.machine,
       start: (argv, options) => this.withRoom(() => link.start(argv, options)),
       close: () => link.close(),
+      forgetLogin: link.forgetLogin?.bind(link),
     };
   }
 

@@ -79,9 +79,9 @@ class Pool implements HostPool {
 
   async reset(target: Target): Promise<void> {
     await this.writes.settled();
-    for (const connection of this.connections.values()) {
-      if (connection.name === target.name) disconnect(connection);
-    }
+    const named = [...this.connections.values()].filter(({ name }) => name === target.name);
+    for (const connection of named) disconnect(connection);
+    for (const { link } of named) await link.forgetLogin?.();
   }
 
   async close(): Promise<void> {

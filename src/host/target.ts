@@ -24,13 +24,18 @@ export function runsNoCommands({ connection, platform }: Target): boolean {
   return connection === 'sftp' || (platform === 'windows' && (connection === 'ssh' || connection === 'openssh'));
 }
 
+export const BECOME_METHODS = ['sudo', 'su', 'sudosu', 'runuser', 'doas'] as const;
+
 export interface Become {
-  readonly method: 'sudo' | 'su' | 'doas';
+  readonly method: (typeof BECOME_METHODS)[number];
   readonly user: string;
   readonly password?: string;
+  /** Shell text, such as `sudo su -`. */
   readonly executable?: string;
-  /** Replaces the method's default flags. */
+  /** Replaces the method's default flags. Each is shell text, with its quotes still on. */
   readonly flags?: readonly string[];
+  /** Where to be when the method starts. */
+  readonly directory?: string;
 }
 
 /** The connections of one run. */

@@ -8,6 +8,8 @@ export interface Link {
   start(argv: readonly string[], options: StartOptions): Promise<Channel>;
   /** Does not wait for the other side. */
   close(): void;
+  /** Sees to it that the next connection is a new login, where one would otherwise outlive `close`. */
+  forgetLogin?(): Promise<void>;
 }
 
 export interface SshLink extends Link {

@@ -1,10 +1,11 @@
 // Pools and servers that end with the test, or the group of tests, that made them.
-import { execFileSync } from 'node:child_process';
-import { symlinkSync } from 'node:fs';
+import { execFileSync, spawn } from 'node:child_process';
+import { existsSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
-import { onTestFinished } from 'vitest';
+import { onTestFinished, vi } from 'vitest';
 import { createHostPool } from '../../src/host/pool';
 import type { HostPoolOptions } from '../../src/host/target';
+import { project } from './cli';
 import { startRelay } from './relay';
 import { type Sshd, startSshd } from './sshd';
 
@@ -29,6 +30,16 @@ export async function testRelay(sshd: Sshd, options?: { delay?: number }) {
   const relay = await startRelay(sshd, options);
   onTestFinished(relay.stop);
   return relay;
+}
+
+/** Starts an agent with these keys, and gives the option that names it. */
+export async function agentWith(...keys: string[]) {
+  const socket = `${project()}/agent`;
+  const agent = spawn('ssh-agent', ['-D', '-a', socket], { stdio: 'ignore' });
+  onTestFinished(() => void agent.kill());
+  await vi.waitUntil(() => existsSync(socket), 10_000);
+  execFileSync('ssh-add', keys, { env: { ...process.env, SSH_AUTH_SOCK: socket }, stdio: 'ignore' });
+  return `IdentityAgent=${socket}`;
 }
 
 /** Fills a folder with BusyBox's applets, so that as the whole PATH it makes a host with no other tools. */

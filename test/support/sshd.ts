@@ -96,6 +96,6 @@ export async function startSshd(settings: readonly string[] = []) {
   };
   const place = { name: 'server', address: '127.0.0.1', port, user, privateKeyFile: key, args };
   const target: Target = { ...LOCAL, ...place, connection: 'ssh' };
-  const logins = () => log().match(/^Accepted /gm)?.length ?? 0;
+  const logins = () => log().match(/^Accepted \S+ for /gm)?.length ?? 0;
   return { dir, port, user, key, hostKey, hostPublicKey, knownHosts, authorizedKeys, vars, target, log, logins, stop };
 }

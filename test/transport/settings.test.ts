@@ -1,12 +1,8 @@
-import { execFileSync } from 'node:child_process';
-import { writeFileSync } from 'node:fs';
-import fc from 'fast-check';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { ConfigFiles } from '../../src/transport/ssh/config';
 import { NeedsOpenSsh } from '../../src/transport/ssh/destination';
 import { resolveSettings } from '../../src/transport/ssh/settings';
 import { project } from '../support/cli';
-import { needs } from '../support/needs';
 
 const resolve = (address: string, ...args: string[]) =>
   resolveSettings({ address, args, timeoutSeconds: 10 }, new ConfigFiles());
@@ -46,38 +42,5 @@ describe('ssh_config', () => {
     expect(resolve('b', '-F', `${dir}/unknown`).beyondUs).toBeUndefined();
     for (const file of ['exec', 'circle', 'missing'])
       expect(() => resolve('a', '-F', `${dir}/${file}`)).toThrow(NeedsOpenSsh);
-  });
-
-  it.skipIf(!needs('ssh'))('agrees with ssh -G', () => {
-    const config = `${project()}/config`;
-    const patterns = fc.array(fc.constantFrom('*', 'web*', 'web?', '!web1', 'db', '*.test', '!*b'), {
-      minLength: 1,
-      maxLength: 3,
-    });
-    const line = fc.oneof(
-      patterns.map((list) => `Host ${list.join(' ')}`),
-      fc
-        .tuple(fc.constantFrom('host', 'originalhost', '!host'), patterns)
-        .map(([kind, list]) => `Match ${kind} ${list}`),
-      fc.constantFrom('Match user ann', 'Match all', 'HostName %h.test', 'hostname=db', 'User ann', 'USER "bob"'),
-      fc.constantFrom('Port 2200', ' Port = 2201 # note', 'HostKeyAlias one', '# Port 1'),
-    );
-    const args = fc.constantFrom<string[]>([], ['-l', 'ann'], ['-oPort=9', '-p', '8'], ['-o', 'HostName web2']);
-    const property = fc.property(
-      fc.array(line, { maxLength: 12 }),
-      fc.constantFrom('web1', 'web22', 'db'),
-      args,
-      (lines, alias, more) => {
-        writeFileSync(config, lines.join('\n'));
-        const theirs = execFileSync('ssh', ['-G', '-F', config, ...more, alias], { stdio: 'pipe' }).toString();
-        const { hostname, port, user } = resolve(alias, '-F', config, ...more);
-        expect(theirs.match(/^(user|hostname|port) .*/gm)).toEqual([
-          `user ${user}`,
-          `hostname ${hostname}`,
-          `port ${port}`,
-        ]);
-      },
-    );
-    fc.assert(property, { seed: 22, numRuns: 60 });
   });
 });

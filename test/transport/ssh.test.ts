@@ -1,13 +1,16 @@
-import { execFileSync, spawn } from 'node:child_process';
-import { appendFileSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { execFileSync, spawnSync } from 'node:child_process';
+import { randomBytes } from 'node:crypto';
+import { buffer } from 'node:stream/consumers';
+import { appendFileSync, readFileSync, writeFileSync } from 'node:fs';
 import { inspect } from 'node:util';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { UnreachableError } from '../../src/errors/error';
 import type { HostPoolOptions, Target } from '../../src/host/target';
-import { failureOf } from '../host/contract/subject';
-import { project } from '../support/cli';
-import { testPool, testRelay, testSshd } from '../support/hosts';
+import { failureOf, write } from '../host/contract/subject';
+import { project, tsible } from '../support/cli';
+import { agentWith, testPool, testRelay, testSshd } from '../support/hosts';
 import { needs } from '../support/needs';
+import { inventoryOf } from '../support/plays';
 import { freePort, makeKey, type Sshd, startSshd } from '../support/sshd';
 
 const quietly = (program: string, ...args: string[]) => execFileSync(program, args, { stdio: 'pipe' }).toString();
@@ -46,8 +49,30 @@ describe.skipIf(!needs('sshd', 'ssh', 'ssh-agent'))('SSH', () => {
       expect(await logsIn(hashed.target)).toBe(sshd.user);
       expect(await logsIn(knowing(`other,[127.0.0.?]:* ${sshd.hostPublicKey}`).target)).toBe(sshd.user);
       expect(await logsIn(knowing(`web ${sshd.hostPublicKey}`, 'HostKeyAlias=web').target)).toBe(sshd.user);
-      expect(await refusalOf(knowing(`*,!${name()} ${sshd.hostPublicKey}`).target)).toContain('not a known host');
-      expect(await refusalOf(knowing(`127.0.0.1 ${sshd.hostPublicKey}`).target)).toContain('not a known host');
+      expect(await refusalOf(knowing(`*:*,!${name()} ${sshd.hostPublicKey}`).target)).toContain('not a known host');
+    });
+
+    it('agrees with ssh on names without a port, and on damaged lines', async () => {
+      const [right, wrong] = [sshd.hostPublicKey, makeKey(`${project()}/other`)];
+      const [type, blob] = wrong.split(' ');
+      const files = [
+        `127.0.0.1 ${right}`,
+        `127.0.0.1 ${wrong}`,
+        `127.0.0.1 ${right}${name()} ${wrong}`,
+        `127.0.0.1 ${right}@revoked 127.0.0.1 ${right}`,
+        `${name()} ${type} ${blob!.slice(0, 40)}\n`,
+        `${name()} ${type} AA\n127.0.0.1 ${right}`,
+        `${name()} ssh-rsa ${blob}\n|1|broken ${wrong}`,
+      ];
+      const verdicts = async (connection: Target['connection'], checking: string) => {
+        const targets = files.map((text) => knowing(text, `StrictHostKeyChecking=${checking}`).target);
+        const outcomes = await Promise.allSettled(targets.map((target) => logsIn({ ...target, connection })));
+        return outcomes.map(({ status }) => status === 'fulfilled');
+      };
+      for (const checking of ['yes', 'accept-new']) {
+        expect(await verdicts('ssh', checking)).toEqual(await verdicts('openssh', checking));
+      }
+      expect(await verdicts('ssh', 'yes')).toEqual([true, false, false, false, false, true, false]);
     });
 
     it.each(['ecdsa', 'rsa'])('asks for the %s key when that is the one known', async (type) => {
@@ -125,15 +150,6 @@ describe.skipIf(!needs('sshd', 'ssh', 'ssh-agent'))('SSH', () => {
       return path;
     }
 
-    async function agentWith(...keys: string[]) {
-      const socket = `${project()}/agent`;
-      const agent = spawn('ssh-agent', ['-D', '-a', socket], { stdio: 'ignore' });
-      onTestFinished(() => void agent.kill());
-      await vi.waitUntil(() => existsSync(socket), 10_000);
-      execFileSync('ssh-add', keys, { env: { ...process.env, SSH_AUTH_SOCK: socket }, stdio: 'ignore' });
-      return `IdentityAgent=${socket}`;
-    }
-
     it.each([
       ['rsa', 'PEM'],
       ['ecdsa', 'PKCS8'],
@@ -185,15 +201,42 @@ describe.skipIf(!needs('sshd', 'ssh', 'ssh-agent'))('SSH', () => {
       expect(await refusalOf({ ...target, privateKeyFile: '/nowhere' })).toContain('Permission denied');
     });
 
-    it('goes through OpenSSH for a certificate, in a file or in the agent', async () => {
+    it('goes straight to OpenSSH for a certificate, in a file or in the agent, for a jump host too', async () => {
       const dir = project();
       for (const name of ['authority', 'key']) makeKey(`${dir}/${name}`);
       quietly('ssh-keygen', '-s', `${dir}/authority`, '-I', 'test', '-n', sshd.user, `${dir}/key.pub`);
-      const { target } = await testSshd([`TrustedUserCAKeys ${dir}/authority.pub`]);
-      expect(await logsIn({ ...target, privateKeyFile: `${dir}/key` })).toBe(sshd.user);
-      expect(await logsIn(withOptions({ ...target, privateKeyFile: '/nowhere' }, await agentWith(`${dir}/key`)))).toBe(
-        sshd.user,
+      const server = await testSshd([`TrustedUserCAKeys ${dir}/authority.pub`, 'LogLevel DEBUG1']);
+      const agent = await agentWith(`${dir}/key`);
+      expect(await logsIn({ ...server.target, privateKeyFile: `${dir}/key` })).toBe(sshd.user);
+      expect(await logsIn(withOptions({ ...server.target, privateKeyFile: '/nowhere' }, agent))).toBe(sshd.user);
+      const bastion = `Host bastion\n HostName 127.0.0.1\n Port ${server.port}\n UserKnownHostsFile ${server.knownHosts}`;
+      writeFileSync(`${dir}/config`, `${bastion}\n ${agent}\n`);
+      expect(
+        await logsIn({ ...sshd.target, args: [...sshd.target.args, '-F', `${dir}/config`, '-J', 'bastion'] }),
+      ).toBe(sshd.user);
+      expect([server.logins(), server.log().includes('ssh2js')]).toEqual([3, false]);
+    });
+
+    it('offers a key once, though it is named twice and is in the agent, and then gives up', async () => {
+      const [key, server] = [`${project()}/key`, await testSshd(['LogLevel VERBOSE'])];
+      makeKey(key);
+      const target = withOptions(
+        { ...server.target, privateKeyFile: key },
+        await agentWith(key),
+        `IdentityFile=${key}`,
       );
+      expect(await refusalOf(target)).toContain('Permission denied');
+      await vi.waitUntil(() => server.log().includes('Failed publickey'), 10_000);
+      expect(server.log().match(/Failed publickey/g)).toHaveLength(1);
+    });
+
+    it.each(['rsa-sha2-256', 'rsa-sha2-512'])('signs with %s, from a file or the agent', async (algorithm) => {
+      const key = `${project()}/key`;
+      const server = await testSshd([`PubkeyAcceptedAlgorithms ${algorithm}`, 'LogLevel DEBUG1']);
+      writeFileSync(server.authorizedKeys, makeKey(key, ['-t', 'rsa', '-b', '2048', '-N', '']));
+      await logsIn({ ...server.target, privateKeyFile: key });
+      await logsIn(withOptions({ ...server.target, privateKeyFile: '/nowhere' }, await agentWith(key)));
+      expect([server.logins(), server.log().match(/software version ssh2js/g)?.length]).toEqual([2, 2]);
     });
   });
 
@@ -232,6 +275,66 @@ describe.skipIf(!needs('sshd', 'ssh', 'ssh-agent'))('SSH', () => {
       expect(await refusalOf(hostile)).toContain('cannot safely stand');
     });
 
+    it("runs a ProxyCommand in the user's shell, and minds only the values that it uses", async () => {
+      vi.stubEnv('SHELL', '/bin/bash');
+      onTestFinished(() => void vi.unstubAllEnvs());
+      const target = withOptions(sshd.target, 'ProxyCommand=echo "port %p in ${BASH_VERSION:+bash}" >&2');
+      expect(await refusalOf({ ...target, user: 'DOMAIN\\ann' })).toContain(`port ${sshd.port} in bash`);
+    });
+
+    it('tries a jump host whose algorithms it lacks once, not once for each host', async () => {
+      const bastion = await testSshd(['KexAlgorithms diffie-hellman-group-exchange-sha256', 'LogLevel DEBUG1']);
+      const [config, pool] = [`${project()}/config`, testPool()];
+      writeFileSync(config, `${block('bastion', bastion)}${block('web*', sshd)} ProxyJump bastion\n`);
+      for (const name of ['web1', 'web2']) await pool.host(bare(name, config)).identity();
+      expect([bastion.logins(), bastion.log().match(/software version ssh2js/g)?.length]).toEqual([2, 1]);
+    });
+
+    describe('a ControlMaster', () => {
+      function configured(text: (socket: string) => string, master: string) {
+        const dir = project();
+        const config = `${dir}/config`;
+        writeFileSync(config, text(` ControlPath ${dir}/%C\n`));
+        const ssh = (...args: string[]) =>
+          spawnSync('ssh', ['-F', config, ...args, master], { stdio: 'ignore' }).status;
+        onTestFinished(() => void ssh('-O', 'exit'));
+        return { config, ssh };
+      }
+
+      it.each([
+        ['the host', 'server', ''],
+        ['a jump host', 'web', ''],
+        ['a host whose configuration is beyond us', 'server', 'Match exec true\n'],
+      ])('that is open to %s is used', async (_, name, more) => {
+        const server = await testSshd();
+        const { config, ssh } = configured(
+          (socket) => `${block('server', server)}${socket}${block('web', sshd)} ProxyJump server\n${more}`,
+          'server',
+        );
+        expect(ssh('-MNf')).toBe(0);
+        writeFileSync(server.authorizedKeys, '');
+        expect(await logsIn(bare(name, config))).toBe(sshd.user);
+        expect([server.logins(), ssh('-O', 'check')]).toEqual([1, 0]);
+      });
+
+      it('outlives the run under ControlPersist, until a reset', async () => {
+        const server = await testSshd();
+        const { config, ssh } = configured(
+          (socket) => `${block('server', server)}${socket} ControlMaster auto\n ControlPersist 60\n`,
+          'server',
+        );
+        const hosts = `server ansible_ssh_common_args='-F ${config}'`;
+        expect((await tsible(['adhoc', 'all', '-i', 'hosts', '-m', 'ping'], { cwd: project({ hosts }) })).code).toBe(0);
+        expect(ssh('-O', 'check')).toBe(0);
+        const [pool, target] = [testPool(), bare('server', config)];
+        await pool.host(target).identity();
+        expect(server.logins()).toBe(1);
+        await pool.reset(target);
+        await pool.host(target).identity();
+        expect(server.logins()).toBe(2);
+      });
+    });
+
     it('leaves an option that it does not know to OpenSSH', async () => {
       expect(await logsIn(withOptions(sshd.target, 'RekeyLimit=1G'))).toBe(sshd.user);
       expect(await refusalOf(withOptions(sshd.target, 'NoSuchOption=1'))).toContain('Bad configuration option');
@@ -261,6 +364,26 @@ describe.skipIf(!needs('sshd', 'ssh', 'ssh-agent'))('SSH', () => {
       const relay = await testRelay(sshd);
       relay.goSilent();
       expect(await refusalOf({ ...relay.target, timeoutSeconds: 1 })).toContain('timed out');
+    });
+
+    it('carries a file both ways through several key exchanges', async () => {
+      const [server, path] = [await testSshd(['RekeyLimit 1M', 'LogLevel DEBUG1']), `${project()}/file`];
+      const [host, content] = [testPool().host(server.target), randomBytes(12_000_000)];
+      await host.apply([write(path, content)]);
+      expect((await buffer(await host.read(path))).equals(content)).toBe(true);
+      expect([server.logins(), server.log().match(/NEWKEYS received/g)!.length > 4]).toEqual([1, true]);
+    });
+
+    it.each(['ssh', 'openssh', 'sftp'])('tries again as often as `retries` says, over %s', async (connection) => {
+      const relay = await testRelay(sshd);
+      const hosts = inventoryOf('h1', { ...relay.vars, ansible_connection: connection });
+      const ping = async (cfg: string) => {
+        // Far enough into the login for the server to have shown its key.
+        relay.cutAfter(3200);
+        const cwd = project({ hosts, 'ansible.cfg': `[ssh_connection]\n${cfg}` });
+        return (await tsible(['adhoc', 'all', '-i', 'hosts', '-m', 'stat', '-a', 'path=/'], { cwd })).code;
+      };
+      expect([await ping(''), await ping('retries = 1'), relay.counts.connections]).toEqual([4, 0, 3]);
     });
 
     it('notices a dead network by its keepalives', async () => {

@@ -23,6 +23,7 @@ import {
 } from '../host';
 import { InFlight, type Transfers } from '../in-flight';
 import { listThroughLinks } from '../listing';
+import { withRetries } from '../retries';
 import type { Target } from '../target';
 import { within } from '../waiting';
 import { isWholeDrive } from '../windows-paths';
@@ -42,6 +43,7 @@ export class SftpHost implements Host, Cancellable {
   private readonly busy = new InFlight();
   private readonly inTurn = pLimit(1);
   private client?: SftpClient;
+  private stopRetrying?: () => void;
   private login?: Promise<SftpLogin>;
   /** A write is waiting for its source, which may be a read of this host. */
   private awaitsSource = false;
@@ -119,6 +121,7 @@ export class SftpHost implements Host, Cancellable {
 
   /** The next request connects again. */
   close(): void {
+    this.stopRetrying?.();
     this.client?.close();
   }
 
@@ -141,8 +144,12 @@ export class SftpHost implements Host, Cancellable {
   }
 
   private async logIn(): Promise<SftpLogin> {
-    this.client = new SftpClient(await this.link.startSftp());
-    return learnLogin(new SftpFiles(await this.client.ready), this.target);
+    const closed = new Promise<void>((resolve) => (this.stopRetrying = resolve));
+    const start = async (): Promise<SftpClient> => {
+      this.client = new SftpClient(await this.link.startSftp());
+      return this.client.ready;
+    };
+    return learnLogin(new SftpFiles(await withRetries(start, this.target.retries ?? 0, closed)), this.target);
   }
 
   private reading<T>(path: string, read: (reader: SftpReader, onServer: string) => Promise<T>): Promise<T> {

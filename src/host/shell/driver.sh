@@ -288,7 +288,7 @@ run() {
 execute() {
   directory=$1 input=$2
   shift 2
-  mkfifo "$scratch/out" "$scratch/err" || exit
+  mkfifo "$scratch/out" "$scratch/err" "$scratch/timer" || exit
   {
     # These two outlive the connection, or the command would die of a broken pipe.
     (trap '' HUP PIPE && read -r first && announce "$first" && spool stdout) <"$scratch/out" &
@@ -298,15 +298,18 @@ execute() {
     (launch "$@") <"$input" >"$scratch/out" 2>"$scratch/err"
     status=$?
     # A daemon may keep the pipes for ever, so they get one second after the command itself has ended.
-    (sleep 1 && kill "$out" "$err") >/dev/null &
+    # The sleep is our own child, so that it is not left behind to keep the account in use.
+    sleep 1 >"$scratch/timer" &
+    sleeper=$!
+    (read -r _ || kill "$out" "$err") <"$scratch/timer" >/dev/null &
     timer=$!
     wait "$out"
     out=$?
     wait "$err"
     err=$?
-    # Any gentler signal could reach it so early that it would run our traps.
-    kill -KILL "$timer"
-    wait "$timer"
+    # Any gentler signal could reach them so early that they would run our traps.
+    kill -KILL "$timer" "$sleeper"
+    wait "$timer" "$sleeper"
   } 2>/dev/null
   part error
   [ -e "$scratch/stdout" ] || exit

@@ -4,7 +4,9 @@ import type { Channel, Link } from '../../transport/link';
 import { commandLine } from '../../transport/quote';
 import { randomToken } from '../checksums';
 import type { Become } from '../target';
+import { within } from '../waiting';
 import { Escalation } from './become';
+import { becomeCommand, RESTORE_LANGUAGE } from './become-command';
 import driver from './driver.sh';
 import helper from './helper.py';
 import { escapeLine } from './wire';
@@ -39,6 +41,10 @@ const LOGIN_SECONDS = 180;
 /** Something that an rc file left running may hold a channel open for good. */
 const CLOSING_SECONDS = 2;
 
+/** A profile may print something that looks like a question, but then goes on by itself. */
+const QUESTION_SECONDS = 3;
+
+/** Its cause is the refusal to report if no terminal can be had. */
 class TerminalNeeded extends Error {}
 
 export async function launch(options: LaunchOptions): Promise<Launched> {
@@ -46,7 +52,10 @@ export async function launch(options: LaunchOptions): Promise<Launched> {
     return await attempt(options, false);
   } catch (error) {
     if (!(error instanceof TerminalNeeded)) throw error;
-    return attempt(options, true);
+    return attempt(options, true).catch((second: unknown) => {
+      if (!(second instanceof UnreachableError)) throw second;
+      throw Object.assign(error.cause as TsibleError, { hint: `A try with a terminal failed too: ${second.message}` });
+    });
   }
 }
 
@@ -59,7 +68,7 @@ async function attempt(options: LaunchOptions, askedForTerminal: boolean): Promi
   const steps = [
     ...(terminal ? ['stty -echo'] : []),
     `echo ${token} begun`,
-    `${commandLine(escalation?.command(server) ?? server)} 2>&1`,
+    `${escalation ? becomeCommand(escalation.become, server, escalation.sudoPrompt) : commandLine(server)} 2>&1`,
     `echo ${token} ended`,
   ];
   const channel = await options.link.start([shell, '-c', steps.join('; ')], { terminal });
@@ -69,23 +78,17 @@ async function attempt(options: LaunchOptions, askedForTerminal: boolean): Promi
     return { channel, server: kind, program, exitNotice: `${token} ended` };
   } catch (error) {
     channel.close();
-    if (error instanceof TerminalNeeded) await untilClosed(channel);
+    // When a command ends, Dropbear also closes any channel that has not started its own yet, so the next one waits.
+    if (error instanceof TerminalNeeded) await within(CLOSING_SECONDS * 1000, channel.closed);
     throw error;
   }
-}
-
-/** When a command ends, Dropbear also closes any channel that has not started its own yet, so the next one waits. */
-async function untilClosed(channel: Channel): Promise<void> {
-  let timer: NodeJS.Timeout | undefined;
-  const patience = new Promise((resolve) => (timer = setTimeout(resolve, CLOSING_SECONDS * 1000)));
-  await Promise.race([channel.closed, patience]);
-  clearTimeout(timer);
 }
 
 /** One line, for the sake of csh. It says which server it chose, then reads that server's program from stdin. */
 function serverScript(options: LaunchOptions, token: string): string {
   // A raw terminal passes every byte unchanged.
   const steps = ['if [ -t 0 ]; then stty raw -echo -iexten || exit; fi', 'exec 2>/dev/null'];
+  if (options.become) steps.push(RESTORE_LANGUAGE);
   if (options.helper) {
     const pythons = commandLine(options.python === undefined ? PYTHONS : [options.python]);
     const loader = `import sys; exec(sys.stdin.buffer.read(${Buffer.byteLength(helper)}))`;
@@ -114,15 +117,20 @@ function awaitServer(
   let errors = '';
   let begun = false;
   let timer: NodeJS.Timeout | undefined;
+  let questionTimer: NodeJS.Timeout | undefined;
   let onOutput: (chunk: Buffer) => void;
 
   const outcome = new Promise<Launched['server']>((resolve, reject) => {
     function read(): void {
+      clearTimeout(questionTimer);
       const found = notice.exec(output);
       if (!found) {
         const answer = begun ? escalation?.answer(output) : undefined;
         if (answer !== undefined) channel.stdin.write(answer);
         output = answer === undefined ? output.slice(-KEPT_OUTPUT) : '';
+        if (begun && escalation?.endsInQuestion(output)) {
+          questionTimer = setTimeout(() => reject(escalation.failure(output)), QUESTION_SECONDS * 1000);
+        }
         return;
       }
       const before = output.slice(0, found.index);
@@ -139,17 +147,21 @@ function awaitServer(
       begun = true;
       clearTimeout(timer);
       const limit = seconds + GRACE_SECONDS;
-      const awaited = escalation ? 'privilege escalation prompt' : 'the shell to start';
-      timer = setTimeout(
-        () => reject(new TsibleError(`Timeout (${limit}s) waiting for ${awaited}`, { code: 'become' })),
-        limit * 1000,
-      );
+      timer = setTimeout(() => reject(timedOut(limit)), limit * 1000);
       read();
     }
 
+    function timedOut(limit: number): Error {
+      if (!escalation)
+        return new TsibleError(`Timeout (${limit}s) waiting for the shell to start`, { code: 'timeout' });
+      const message = `Timeout (${limit}s) waiting for privilege escalation prompt: ${escalation.quoted(output)}`;
+      return new TsibleError(message, { code: 'become' });
+    }
+
     function refusal(said: string): Error {
-      if (!escalation) return new TsibleError(`The host's shell would not start: ${said.trim()}`, { code: 'become' });
-      return !terminal && escalation.wantsTerminal(said) ? new TerminalNeeded() : escalation.failure(said);
+      if (!escalation) return new TsibleError(`The host's shell would not start: ${said.trim()}`);
+      const failure = escalation.failure(said);
+      return !terminal && escalation.mayWantTerminal(said) ? new TerminalNeeded('', { cause: failure }) : failure;
     }
 
     onOutput = (chunk) => {
@@ -169,5 +181,8 @@ function awaitServer(
       reject(new UnreachableError(`Failed to connect to the host: ${said || 'the connection was closed'}`));
     });
   });
-  return outcome.finally(() => clearTimeout(timer));
+  return outcome.finally(() => {
+    clearTimeout(timer);
+    clearTimeout(questionTimer);
+  });
 }

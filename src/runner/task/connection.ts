@@ -4,7 +4,7 @@ import { parseBoolean } from '../../ansible/booleans';
 import type { Config } from '../../config/config';
 import { TsibleError } from '../../errors/error';
 import { didYouMean } from '../../errors/suggest';
-import type { Become, Target } from '../../host/target';
+import { type Become, BECOME_METHODS, type Target } from '../../host/target';
 import { shortAction } from '../../playbook/keywords';
 import { pyStr } from '../../python/repr';
 import { shellSplit } from '../../python/shlex';
@@ -27,7 +27,9 @@ const CONNECTIONS: ReadonlyMap<string, Target['connection']> = new Map([
   ['podman', 'podman'],
   ['containers.podman.podman', 'podman'],
 ]);
-const BECOME_METHODS = ['sudo', 'su', 'doas'] as const;
+/** Whose variables and settings each method reads. */
+const BECOME_FAMILIES = { sudo: 'SUDO', sudosu: 'SUDO', su: 'SU', runuser: 'SU', doas: 'DOAS' } as const;
+const SHELL_WORD = /(?:\\.|"(?:\\.|[^"\\])*"|'[^']*'|\S)+/gs;
 
 export type VariableReader = Pick<Templar, 'variable'>;
 
@@ -106,6 +108,7 @@ function sshSettings(
     privateKeyFile: keyFile && resolve(expandHome(keyFile)),
     args: args.flatMap((text) => shellSplit(text ?? '')),
     executable: executable ?? config.get('SSH_EXECUTABLE'),
+    retries: numberOf(templar, 'ansible_ssh_retries') ?? config.get('SSH_RETRIES'),
     hostKeyChecking: parseBoolean(checking ?? config.get('HOST_KEY_CHECKING')) ?? true,
   };
 }
@@ -139,20 +142,21 @@ export function becomeOf({ config, passwords, templar, keywords }: RouteSources)
   const method = BECOME_METHODS.find(
     (known) => known === named.replace(/^(ansible\.builtin|community\.general)\./, ''),
   );
-  if (!method)
-    throw new TsibleError(`the become method '${named}' is not supported`, {
-      code: 'unsupported',
-      hint: 'Use sudo, su or doas.',
-    });
+  if (!method) {
+    const hint = `The methods are ${BECOME_METHODS.join(', ')}.`;
+    throw new TsibleError(`the become method '${named}' is not supported`, { code: 'unsupported', hint });
+  }
+  const family = BECOME_FAMILIES[method];
   const setting = (name: string): string | undefined =>
-    firstOf(templar, `ansible_${method}_${name}`, `ansible_become_${name}`) ?? keywords.text(`become_${name}`);
-  const user = setting('user') ?? config.get('DEFAULT_BECOME_USER');
-  const flags = setting('flags') ?? config.get('DEFAULT_BECOME_FLAGS');
+    firstOf(templar, `ansible_${family.toLowerCase()}_${name}`, `ansible_become_${name}`) ??
+    keywords.text(`become_${name}`);
+  const flags = setting('flags') ?? config.get(`${family}_FLAGS`);
   return {
     method,
-    user,
-    password: setting('pass') ?? setting('password') ?? passwords.becomePassword ?? config.get('BECOME_PASSWORD'),
-    executable: setting('exe') ?? config.get('DEFAULT_BECOME_EXE'),
-    flags: flags === undefined ? undefined : shellSplit(flags),
+    user: setting('user') ?? config.overrideOf('DEFAULT_BECOME_USER') ?? config.get(`${family}_USER`),
+    password: setting('pass') ?? setting('password') ?? passwords.becomePassword ?? config.get(`${family}_PASSWORD`),
+    executable: (setting('exe') ?? config.get(`${family}_EXE`))?.trim() || undefined,
+    flags: flags === undefined ? undefined : (flags.match(SHELL_WORD) ?? []),
+    directory: method === 'sudo' ? (firstOf(templar, 'ansible_sudo_chdir') ?? config.get('SUDO_CHDIR')) : undefined,
   };
 }

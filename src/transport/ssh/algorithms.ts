@@ -9,7 +9,7 @@ export interface Algorithms {
   readonly serverHostKey: ServerHostKeyAlgorithm[];
 }
 
-/** Cheapest first: group exchange costs some 300 times what a curve does. */
+/** Cheapest first. Group exchange would block this process for seconds, so it is left to ssh. */
 const KEY_EXCHANGES: KexAlgorithm[] = [
   'curve25519-sha256',
   'curve25519-sha256@libssh.org',
@@ -18,7 +18,6 @@ const KEY_EXCHANGES: KexAlgorithm[] = [
   'ecdh-sha2-nistp521',
   'diffie-hellman-group14-sha256',
   'diffie-hellman-group16-sha512',
-  'diffie-hellman-group-exchange-sha256',
 ];
 const CIPHERS: CipherAlgorithm[] = [
   'aes128-gcm@openssh.com',

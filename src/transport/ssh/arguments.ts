@@ -12,11 +12,10 @@ const VALUE_FLAGS: Record<string, string> = {
   J: 'proxyjump',
   l: 'user',
   p: 'port',
-  S: 'controlpath',
   W: 'stdioforward',
 };
 
-/** Flags that change nothing for us have no directive. */
+/** These, like -S, overrule whatever came before. Flags that change nothing for us have no directive. */
 const PLAIN_FLAGS: Record<string, [keyword: string, value: string] | []> = {
   '4': ['addressfamily', 'inet'],
   '6': ['addressfamily', 'inet6'],
@@ -46,7 +45,7 @@ export function parseArguments(args: readonly string[]): SshArguments {
     const [flag, attached] = [word[1]!, word.slice(2)];
     const plain = PLAIN_FLAGS[flag];
     if (plain) {
-      if (plain.length > 0) directives.push(single(plain[0]!, plain[1]!));
+      if (plain.length > 0) directives.unshift(single(plain[0]!, plain[1]!));
       if (attached) words.unshift(`-${attached}`);
       continue;
     }
@@ -55,6 +54,7 @@ export function parseArguments(args: readonly string[]): SshArguments {
     if (value === undefined) throw new NeedsOpenSsh(`the option -${flag}`);
     if (flag === 'F') configFile = value;
     else if (flag === 'o') directives.push(parseDirective(value, 'the ssh arguments'));
+    else if (flag === 'S') directives.unshift(single('controlpath', value));
     else if (keyword) directives.push(single(keyword, value));
     else throw new NeedsOpenSsh(`the option -${flag}`);
   }

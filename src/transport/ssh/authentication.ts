@@ -1,10 +1,10 @@
 // What to offer a server as proof of who we are, and in which order.
-import type { AnyAuthMethod, BaseAgent, ParsedKey, Prompt } from 'ssh2';
+import type { AnyAuthMethod, Prompt } from 'ssh2';
 import { UnreachableError } from '../../errors/error';
 import type { Ask } from '../link';
-import { NeedsOpenSsh, WrongPassword } from './destination';
+import { WrongPassword } from './destination';
+import { keyOffers, type Offer } from './key-offers';
 import type { KeyFile, Keyring } from './keyring';
-import { ssh2 } from './library';
 import type { SshSettings } from './settings';
 
 export interface Credentials {
@@ -15,11 +15,6 @@ export interface Credentials {
   readonly isJumpHost: boolean;
 }
 
-interface Offer {
-  readonly method: string;
-  readonly make: () => Promise<AnyAuthMethod | undefined> | AnyAuthMethod | undefined;
-}
-
 export class Authentication {
   /** Cleared when the host's key is in doubt. */
   sendsSecrets = true;
@@ -27,23 +22,35 @@ export class Authentication {
   private readonly offers: Offer[];
   private wanted?: readonly string[];
   private secondFactor = false;
+  private agentSigned = false;
   private passwordSent = false;
 
   constructor(
     private readonly settings: SshSettings,
     private readonly credentials: Credentials,
+    agentKeys: readonly Buffer[],
   ) {
     this.files = settings.identityFiles.map((path) => credentials.keyring.file(path));
-    const silent = settings.methods.flatMap((method) =>
-      method === 'publickey' ? this.keyOffers() : this.typed(method),
-    );
-    const locked = settings.methods.includes('publickey') ? this.lockedKeyOffers() : [];
+    const { methods } = settings;
+    const { ready, stronger, locked } = methods.includes('publickey')
+      ? keyOffers(settings, { keyring: credentials.keyring, agentKeys, onAgentSigned: () => (this.agentSigned = true) })
+      : { ready: [], stronger: [], locked: [] };
+    const preferred = methods.flatMap((method) => (method === 'publickey' ? ready : this.typed(method)));
+    const typed = preferred.filter(({ method }) => method !== 'publickey');
     // Nobody is asked for a passphrase while a password that they gave may still do.
-    this.offers = credentials.password ? [...silent, ...locked] : [...locked, ...silent].sort(this.bySilence(locked));
+    this.offers = credentials.password
+      ? [...preferred, ...stronger, ...locked]
+      : [...ready, ...stronger, ...locked, ...typed];
   }
 
   /** The next thing to try, given what the server now wants. Fails when nothing is left. */
   async next(wanted: readonly string[] | null, partialSuccess: boolean | null): Promise<AnyAuthMethod> {
+    if (this.agentSigned) {
+      // The server took the agent's key and wants more. ssh2 does not pass on what, so we ask again.
+      this.agentSigned = false;
+      this.secondFactor = true;
+      return { type: 'none', username: this.settings.user };
+    }
     this.wanted = wanted ?? this.wanted;
     this.secondFactor ||= partialSuccess === true;
     for (;;) {
@@ -54,46 +61,6 @@ export class Authentication {
       const offer = await this.offers.splice(index, 1)[0]!.make();
       if (offer) return offer;
     }
-  }
-
-  private bySilence(locked: readonly Offer[]): (left: Offer, right: Offer) => number {
-    const rank = (offer: Offer): number => (offer.method !== 'publickey' ? 2 : Number(locked.includes(offer)));
-    return (left, right) => rank(left) - rank(right);
-  }
-
-  private keyOffers(): Offer[] {
-    const { user: username, agent } = this.settings;
-    const ready = this.files.filter((file) => file.state === 'ready');
-    const offers = ready.map(({ key }): Offer => this.keyOffer(() => key));
-    if (agent === undefined) return offers;
-    return [...offers, { method: 'publickey', make: () => ({ type: 'agent', username, agent: this.agentAt(agent) }) }];
-  }
-
-  private lockedKeyOffers(): Offer[] {
-    const locked = this.files.filter((file) => file.state === 'locked' && this.settings.mayAsk);
-    return locked.map(({ path }) => this.keyOffer(() => this.credentials.keyring.unlock(path)));
-  }
-
-  private keyOffer(obtain: () => Promise<ParsedKey | undefined> | ParsedKey | undefined): Offer {
-    const make = async (): Promise<AnyAuthMethod | undefined> => {
-      const key = await obtain();
-      return key && { type: 'publickey', username: this.settings.user, key };
-    };
-    return { method: 'publickey', make };
-  }
-
-  /** The agent, with the keys that the user named first: a server allows only a few tries. */
-  private agentAt(socket: string): BaseAgent {
-    const agent = ssh2().createAgent(socket);
-    const getIdentities = agent.getIdentities.bind(agent);
-    const isNamed = (key: ParsedKey): boolean => this.files.some((file) => file.publicKey?.equals(key.getPublicSSH()));
-    agent.getIdentities = (done) =>
-      getIdentities((_, found = []) => {
-        const keys = found as ParsedKey[];
-        const others = this.settings.identitiesOnly ? [] : keys.filter((key) => !isNamed(key));
-        done(null, [...keys.filter(isNamed), ...others]);
-      });
-    return agent;
   }
 
   private typed(method: string): Offer {
@@ -140,14 +107,10 @@ export class Authentication {
   }
 
   private failure(wanted: readonly string[]): Error {
-    const { user, hostname, agent } = this.settings;
+    const { user, hostname } = this.settings;
     const denied = `${user}@${hostname}: Permission denied (${wanted.join(',')}).`;
     if (this.passwordSent) return new WrongPassword(`Invalid/incorrect password: ${denied}`);
-    const error = new UnreachableError(`Failed to connect to the host via ssh: ${denied}`, { hint: this.hint(wanted) });
-    // An agent may hold certificates and FIDO keys, which ssh2 does not even show us.
-    const hope = agent !== undefined || this.files.some((file) => file.state === 'foreign');
-    const worthAnotherTry = hope || wanted.some((method) => /^(gssapi|hostbased)/.test(method));
-    return worthAnotherTry ? new NeedsOpenSsh('this login', { cause: error }) : error;
+    return new UnreachableError(`Failed to connect to the host via ssh: ${denied}`, { hint: this.hint(wanted) });
   }
 
   private hint(wanted: readonly string[]): string | undefined {

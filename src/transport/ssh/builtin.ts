@@ -2,6 +2,7 @@ import type { ClientChannel } from 'ssh2';
 import { messageOf, UnreachableError } from '../../errors/error';
 import type { Channel, StartOptions } from '../link';
 import { commandLine } from '../quote';
+import { NeedsOpenSsh } from './destination';
 import type { Connection } from './login';
 import type { SshSettings } from './settings';
 
@@ -25,13 +26,17 @@ export class BuiltInSsh {
     const forget = (): void => {
       if (this.current === current) this.current = undefined;
     };
+    // That will not change, and a jump host should not see one failed try for each host behind it.
+    const forgetFailure = (error: unknown): void => {
+      if (!(error instanceof NeedsOpenSsh)) forget();
+    };
     current.then(async (connection) => {
       if (signal.aborted) connection.close();
       this.connections.add(connection);
       await connection.lost;
       this.connections.delete(connection);
       forget();
-    }, forget);
+    }, forgetFailure);
     this.current = current;
     return current;
   }

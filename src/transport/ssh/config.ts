@@ -114,11 +114,13 @@ function meetsCriteria({ values, origin }: Directive, { alias, found }: Search):
     ['localuser', localAccount().username],
   ]);
   const words = [...values];
-  for (let word = words.shift()?.toLowerCase(); word !== undefined; word = words.shift()?.toLowerCase()) {
+  while (words.length > 0) {
+    const word = words.shift()!.toLowerCase();
     if (word === 'all') continue;
     const subject = subjects.get(word.replace(/^!/, ''));
     if (subject === undefined) throw new NeedsOpenSsh(`'Match ${word}' at ${origin}`);
-    if (matchesList(subject, words.shift()?.split(',') ?? []) === word.startsWith('!')) return false;
+    const folded = (text: string): string => (word.endsWith('host') ? text.toLowerCase() : text);
+    if (matchesList(folded(subject), folded(words.shift() ?? '').split(',')) === word.startsWith('!')) return false;
   }
   return true;
 }

@@ -55,7 +55,7 @@ function gatherWrites(socket: Duplex): Duplex {
 }
 
 function proxyStream(command: string): Duplex {
-  const proxy = startProcess(['/bin/sh', '-c', `exec ${command}`], { killOnClose: true });
+  const proxy = startProcess([process.env.SHELL || '/bin/sh', '-c', `exec ${command}`], { killOnClose: true });
   let complaints = '';
   const stream = new Duplex({
     read: () => void proxy.stdout.resume(),

@@ -19,7 +19,8 @@ export class HostKeys {
 
   /** The types that we already know come first, or a known host would present a key that we do not. */
   algorithmsFor(settings: SshSettings): ServerHostKeyAlgorithm[] {
-    const known = this.known(settings);
+    const named = this.known(settings);
+    const known = named.length > 0 ? named : this.knownWithoutPort(settings);
     const authority = known.find(({ marker }) => marker === '@cert-authority');
     if (authority) throw new NeedsOpenSsh(`the certificate authority at ${authority.origin}`);
     const isKnown = (algorithm: string): boolean =>
@@ -42,6 +43,11 @@ export class HostKeys {
     return this.knownHosts.keysFor(keyName, [...userKnownHosts, ...globalKnownHosts]);
   }
 
+  private knownWithoutPort(settings: SshSettings): KnownKey[] {
+    const { keyName, hostname, port } = settings;
+    return keyName === `[${hostname}]:${port}` ? this.known({ ...settings, keyName: hostname }) : [];
+  }
+
   private async decide(settings: SshSettings, key: Buffer): Promise<Trust> {
     const { keyName, hostKeyChecking } = settings;
     const presented = `${keyType(key)} ${fingerprint(key)}`;
@@ -60,6 +66,10 @@ export class HostKeys {
       this.person.warn(change);
       return 'doubtful';
     }
+
+    // As in ssh, the bare name can vouch for a key, but a different key there is no change.
+    const bare = this.knownWithoutPort(settings).filter((each) => each.key === key.toString('base64'));
+    if (bare.length > 0 && bare.every(({ marker }) => !marker)) return 'trusted';
 
     if (!(await this.acceptsNew(settings, presented))) {
       const hint = 'Log in once with ssh, or pass -o StrictHostKeyChecking=accept-new in ansible_ssh_common_args.';

@@ -1,6 +1,7 @@
 import { appendFileSync, mkdirSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { FileCache, linesOf } from '../../sources/file-cache';
+import { fieldsOf } from './fields';
 import { matchesList } from './patterns';
 
 export interface KnownKey {
@@ -30,7 +31,18 @@ export class KnownHosts {
 }
 
 function keysIn(path: string): KnownKey[] {
-  return linesOf(path).flatMap((line, index) => parseKnownKey(line, `${path}:${index + 1}`) ?? []);
+  const keys = linesOf(path).flatMap((line, index) => parseKnownKey(line, `${path}:${index + 1}`) ?? []);
+  return keys.filter(isWhole);
+}
+
+/** As in ssh, a line that was cut short or garbled says nothing about its host. */
+function isWhole({ type, key }: KnownKey): boolean {
+  const bytes = Buffer.from(key, 'base64');
+  if (bytes.toString('base64') !== key) return false;
+  // A certificate has fields of other kinds too.
+  if (type.includes('-cert-')) return true;
+  const fields = fieldsOf(bytes) ?? [];
+  return fields.length >= (type === 'ssh-ed25519' ? 2 : 3) && String(fields[0]) === type;
 }
 
 export function parseKnownKey(line: string, origin = ''): KnownKey | undefined {

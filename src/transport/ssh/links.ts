@@ -3,6 +3,7 @@ import { UnreachableError } from '../../errors/error';
 import { KeyedLock } from '../keyed-lock';
 import type { Ask, Channel, SshLink, StartOptions } from '../link';
 import { BuiltInSsh } from './builtin';
+import { ClientChoice } from './choice';
 import { ConfigFiles } from './config';
 import { argumentsFor, type Destination, NeedsOpenSsh, type Person } from './destination';
 import { HostKeys } from './host-key';
@@ -21,12 +22,14 @@ export class SshLinks {
   private readonly jumpHosts = new Map<string, BuiltInSsh>();
   private readonly hostKeys: HostKeys;
   private readonly keyring: Keyring;
+  private readonly choice: ClientChoice;
   private readonly openSshContext: OpenSshContext;
 
   constructor({ ask, warn }: Person) {
     this.person = { ask: ask && oneAtATime(ask), warn };
     this.hostKeys = new HostKeys(new KnownHosts(), this.person);
     this.keyring = new Keyring(this.person);
+    this.choice = new ClientChoice(this.keyring);
     this.openSshContext = new OpenSshContext(this.person);
   }
 
@@ -44,6 +47,7 @@ export class SshLinks {
     const server = settings ? serverOf(firstHop(settings)) : machine;
     const openSsh = new OpenSsh(destination, this.openSshContext, {
       hostname: settings?.hostname ?? address,
+      control: settings?.control,
       inTurn: (start) => this.pacing.hold(server, start),
     });
     const chosen = connection === 'openssh' || (executable !== undefined && executable !== 'ssh');
@@ -62,6 +66,8 @@ export class SshLinks {
     const { hostKeys, keyring } = this;
     const credentials = { keyring, password, ask: this.person.ask, isJumpHost };
     return new BuiltInSsh(settings, async (signal) => {
+      await this.choice.checkBuiltIn(settings);
+      if (signal.aborted) throw new UnreachableError('The connection to the host was closed');
       const jumpHost = settings.jump && (await this.jumpHost(settings.jump).connection()).client;
       return new Promise((resolve, reject) => {
         const takeTurn = async (): Promise<void> => {
@@ -100,6 +106,10 @@ class AutomaticLink implements SshLink {
   close(): void {
     this.choice.builtIn?.close();
     this.openSsh.close();
+  }
+
+  async forgetLogin(): Promise<void> {
+    if (!this.choice.builtIn) await this.openSsh.stopMaster();
   }
 
   private async use(start: (client: BuiltInSsh | OpenSsh) => Promise<Channel>): Promise<Channel> {

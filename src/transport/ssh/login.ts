@@ -3,6 +3,7 @@ import type { Duplex } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Client, ServerHostKeyAlgorithm } from 'ssh2';
 import { TsibleError, UnreachableError } from '../../errors/error';
+import { agentKeys } from './agent';
 import { Authentication, type Credentials } from './authentication';
 import { NeedsOpenSsh } from './destination';
 import { causeOf, dial } from './dial';
@@ -50,13 +51,14 @@ export async function logIn(login: Login): Promise<Connection> {
 async function attempt(login: Login): Promise<Connection> {
   const { settings, signal } = login;
   const algorithms = login.hostKeys.algorithmsFor(settings);
+  const held = settings.agent === undefined ? [] : await agentKeys(settings.agent, settings.timeoutSeconds);
+  const authentication = new Authentication(settings, login.credentials, held);
   const giveUp = new AbortController();
   const cancel = (): void => giveUp.abort(new Error('Connection closed'));
   const timeOut = (): void => giveUp.abort(new Error('Connection timed out'));
   let timer = setTimeout(timeOut, settings.timeoutSeconds * 1000);
   let keySeen = false;
   const onKey = (): void => {
-    if (keySeen) return;
     keySeen = true;
     clearTimeout(timer);
     timer = setTimeout(timeOut, AUTHENTICATION_SECONDS * 1000);
@@ -65,7 +67,7 @@ async function attempt(login: Login): Promise<Connection> {
   try {
     if (signal.aborted) throw new Error('Connection closed');
     const stream = await dial(settings, login.jumpHost, giveUp.signal);
-    return await handshake(stream, login, { algorithms, onKey, signal: giveUp.signal });
+    return await handshake(stream, login, { algorithms, authentication, onKey, signal: giveUp.signal });
   } catch (error) {
     cancel();
     throw explain(error as Error, settings, keySeen);
@@ -87,15 +89,17 @@ function explain(error: NodeJS.ErrnoException, { hostname, port }: SshSettings, 
 
 interface Handshake {
   readonly algorithms: ServerHostKeyAlgorithm[];
+  readonly authentication: Authentication;
   readonly onKey: () => void;
   readonly signal: AbortSignal;
 }
 
-function handshake(sock: Duplex, login: Login, { algorithms, onKey, signal }: Handshake): Promise<Connection> {
-  const { settings, credentials, hostKeys } = login;
+function handshake(sock: Duplex, login: Login, steps: Handshake): Promise<Connection> {
+  const { settings, hostKeys } = login;
+  const { algorithms, authentication, onKey, signal } = steps;
   return new Promise((resolve, reject) => {
     const client = new (ssh2().Client)();
-    const authentication = new Authentication(settings, credentials);
+    let acceptedKey: Buffer | undefined;
     let reason: string | undefined;
     const lost = new Promise<string | undefined>((gone) => client.once('close', () => gone(reason)));
     const close = (): void => {
@@ -127,11 +131,14 @@ function handshake(sock: Duplex, login: Login, { algorithms, onKey, signal }: Ha
       algorithms: { ...settings.algorithms, serverHostKey: algorithms },
       // Neither of these two may return a promise: ssh2 would take it for a yes.
       hostVerifier(key: Buffer, verdict: (valid: boolean) => void): void {
+        // This is also called at each later key exchange, where a delayed answer corrupts a busy connection.
+        if (acceptedKey) return verdict(key.equals(acceptedKey));
         onKey();
         hostKeys
           .check(settings, key)
           .then((trust) => {
             authentication.sendsSecrets = trust === 'trusted';
+            acceptedKey = Buffer.from(key);
             verdict(true);
           })
           .catch(reject);

@@ -1,18 +1,19 @@
 // The system's ssh as a transport.
 import { existsSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import type { Channel, StartOptions } from '../link';
 import { startProcess } from '../process';
 import { commandLine } from '../quote';
 import { type Answerer, Askpass } from './askpass';
 import { localAccount, sshHome } from './config';
+import { type Control, printedControl, usesOwnMaster } from './control';
 import { argumentsFor, type Destination, type Person } from './destination';
 
 /** A socket's path holds about 100 bytes, and ssh adds 17 of its own. */
 const LONGEST_TEMPORARY_FOLDER = 50;
 /** We start one command and speak a protocol with it, whatever the configuration does for interactive logins. */
-const OVERRIDES = ['ControlPersist=no', 'EscapeChar=none', 'RemoteCommand=none', 'NumberOfPasswordPrompts=1'];
+const OVERRIDES = ['EscapeChar=none', 'RemoteCommand=none', 'NumberOfPasswordPrompts=1'];
 const DEFAULTS = ['ServerAliveInterval=15', 'ServerAliveCountMax=4'];
 
 /** What the ssh processes of one run share: a private folder, and the answers that the user gave. */
@@ -55,15 +56,23 @@ export class OpenSshContext {
   }
 }
 
-/** A host's connection through ssh. The first process logs in, and the others share its connection. */
+interface Place {
+  readonly hostname: string;
+  /** Absent when the configuration is beyond us. */
+  readonly control?: Control;
+  inTurn(logIn: () => Promise<unknown>): Promise<unknown>;
+}
+
+/** A host's connection through ssh. Its processes share one login: the user's own master's, or else the first one's. */
 export class OpenSsh {
   private controlPath?: string;
+  private control?: Promise<Control>;
   private lastLogin: Promise<unknown> = Promise.resolve();
 
   constructor(
     private readonly destination: Destination,
     private readonly context: OpenSshContext,
-    private readonly place: { readonly hostname: string; inTurn(logIn: () => Promise<unknown>): Promise<unknown> },
+    private readonly place: Place,
   ) {}
 
   start(argv: readonly string[], { terminal }: StartOptions): Promise<Channel> {
@@ -81,11 +90,38 @@ export class OpenSsh {
     this.controlPath = undefined;
   }
 
-  private spawn(flags: readonly string[], command: string, terminal: boolean): Promise<Channel> {
-    const { executable = 'ssh', address, password } = this.destination;
+  /** Has a master that persists take no more sessions, as Ansible's reset does. */
+  async stopMaster(): Promise<void> {
+    if ((await this.control)?.persists) await this.query('-O', 'stop');
+  }
+
+  private async sharingOptions(): Promise<string[]> {
+    const control = await (this.control ??= this.findControl());
+    if (usesOwnMaster(control)) return [control.persists ? 'ControlMaster=auto' : 'ControlMaster=no'];
     this.controlPath ??= this.context.newControlPath();
+    return ['ControlMaster=auto', `ControlPath="${this.controlPath}"`, 'ControlPersist=no'];
+  }
+
+  private async findControl(): Promise<Control> {
+    const { executable = 'ssh' } = this.destination;
+    // A program that stands in for ssh may not know -G.
+    return this.place.control ?? printedControl(basename(executable) === 'ssh' ? await this.query('-G') : '');
+  }
+
+  /** What ssh prints for this host with these flags, even if it fails. */
+  private query(...flags: string[]): Promise<string> {
+    const { execFile } = require('node:child_process') as typeof import('node:child_process');
+    const { executable = 'ssh', address, timeoutSeconds } = this.destination;
+    const args = [...configOfHome(), ...flags, ...argumentsFor(this.destination), '--', address];
+    return new Promise((resolve) => {
+      execFile(executable, args, { timeout: timeoutSeconds * 1000 }, (_, printed) => resolve(printed));
+    });
+  }
+
+  private async spawn(flags: readonly string[], command: string, terminal: boolean): Promise<Channel> {
+    const { executable = 'ssh', address, password } = this.destination;
     const asks = Boolean(password || this.context.person.ask);
-    const ours = ['ControlMaster=auto', `ControlPath="${this.controlPath}"`, ...OVERRIDES];
+    const ours = [...(await this.sharingOptions()), ...OVERRIDES];
     const theirs = argumentsFor(this.destination).filter((word) => !/^-(t+|T|M)$/.test(word));
     const argv = [executable, ...configOfHome(), ...flags, ...asOptions(ours), ...theirs];
     argv.push(...asOptions(asks ? DEFAULTS : [...DEFAULTS, 'BatchMode=yes']), '--', address, command);

@@ -4,6 +4,7 @@ import { shellSplit } from '../../python/shlex';
 import { parseArguments } from './arguments';
 import type { Directive } from './config';
 import { NeedsOpenSsh } from './destination';
+import { expandTokens, type Tokens } from './tokens';
 
 /** A host as ssh's command line would name it. */
 export interface Route {
@@ -12,13 +13,10 @@ export interface Route {
   readonly timeoutSeconds: number;
 }
 
-type Tokens = Readonly<Record<string, string>>;
-
 interface ProxyContext {
   readonly tokens: Tokens;
   readonly configFile?: string;
   readonly timeoutSeconds: number;
-  readonly expand: (text: string, tokens: Tokens) => string;
 }
 
 const JUMP_HOST = /^(?:ssh:\/\/)?(?:(.+)@)?(?:\[(.+)\]|([^:]+))(?::(\d+))?$/;
@@ -27,10 +25,11 @@ const SHELL_SYNTAX = /[;&|<>()$`*?\n]/;
 /** The jump host to go through, or the shell command to connect by, or nothing for a direct connection. */
 export function jumpOf(proxy: Directive, context: ProxyContext): Route | string | undefined {
   if (proxy.text.toLowerCase() === 'none') return undefined;
-  if (proxy.keyword === 'proxyjump') return lastHop(context.expand(proxy.values[0] ?? '', context.tokens), context);
-  const unsafe = Object.values(context.tokens).find((value) => /^-|[^\w.:@%+/-]/.test(value));
+  if (proxy.keyword === 'proxyjump') return lastHop(expandTokens(proxy.values[0] ?? '', context.tokens), context);
+  const used = [...proxy.text.matchAll(/%(.)/g)].flatMap(([, letter]) => context.tokens[letter!] ?? []);
+  const unsafe = used.find((value) => /^-|[^\w.:@%+/-]/.test(value));
   if (unsafe !== undefined) throw new UnreachableError(`'${unsafe}' cannot safely stand in a ProxyCommand`);
-  const command = context.expand(proxy.text, context.tokens);
+  const command = expandTokens(proxy.text, context.tokens);
   return plainForward(command, context) ?? command;
 }
 

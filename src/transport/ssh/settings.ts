@@ -1,12 +1,13 @@
 // From a host's directives to what the built-in client needs to know.
 import { existsSync } from 'node:fs';
-import { hostname as localHostname } from 'node:os';
 import { type Algorithms, allowedAlgorithms } from './algorithms';
 import { parseArguments, single } from './arguments';
-import { type ConfigFiles, type Directive, expandHome, localAccount, sshHome } from './config';
+import { type ConfigFiles, type Directive, localAccount } from './config';
+import { type Control, controlOf } from './control';
 import { NeedsOpenSsh } from './destination';
 import { matchesList } from './patterns';
 import { jumpOf, type Route } from './route';
+import { connectionHash, expandPath, type Tokens } from './tokens';
 
 export interface SshSettings {
   readonly hostname: string;
@@ -24,12 +25,14 @@ export interface SshSettings {
   readonly forwardAgent: boolean;
   /** Those of `publickey`, `keyboard-interactive` and `password` that may be tried, in order. */
   readonly methods: readonly string[];
+  readonly triesKerberos: boolean;
   readonly mayAsk: boolean;
   readonly algorithms: Algorithms;
   readonly family: 0 | 4 | 6;
   readonly timeoutSeconds: number;
   readonly keepalive: { readonly seconds: number; readonly count: number };
   readonly environment: Readonly<Record<string, string>>;
+  readonly control: Control;
   readonly jump?: SshSettings;
   readonly proxyCommand?: string;
   /** Set when only the system's ssh can honour these settings. */
@@ -42,10 +45,11 @@ const UNDERSTOOD = words(`AddressFamily BatchMode ChallengeResponseAuthenticatio
   GlobalKnownHostsFile HashKnownHosts HostKeyAlias HostName IdentitiesOnly IdentityAgent IdentityFile
   KbdInteractiveAuthentication PasswordAuthentication Port PreferredAuthentications ProxyCommand ProxyJump
   PubkeyAuthentication SendEnv ServerAliveCountMax ServerAliveInterval SetEnv StrictHostKeyChecking User
-  UserKnownHostsFile Ciphers HostKeyAlgorithms KexAlgorithms MACs`);
-/** These bear on neither whom we reach nor how safely. GSSAPI is tried, through ssh, once our own login has failed. */
-const WITHOUT_EFFECT = words(`AddKeysToAgent Compression ControlMaster ControlPath ControlPersist EscapeChar
-  ForwardX11Trusted GSSAPIAuthentication GSSAPIDelegateCredentials IgnoreUnknown IPQoS LogLevel NumberOfPasswordPrompts
+  UserKnownHostsFile Ciphers HostKeyAlgorithms KexAlgorithms MACs ControlMaster ControlPath ControlPersist
+  GSSAPIAuthentication`);
+/** These bear on neither whom we reach nor how safely. */
+const WITHOUT_EFFECT = words(`AddKeysToAgent Compression EscapeChar
+  ForwardX11Trusted GSSAPIDelegateCredentials IgnoreUnknown IPQoS LogLevel NumberOfPasswordPrompts
   Protocol RequestTTY TCPKeepAlive UpdateHostKeys UseKeychain UseRoaming VisualHostKey XAuthLocation`);
 const WITHOUT_EFFECT_WHEN_OFF = words(`CanonicalizeHostname CheckHostIP ForwardX11 HostbasedAuthentication
   PermitLocalCommand Tunnel VerifyHostKeyDNS`);
@@ -65,16 +69,17 @@ export function resolveSettings(route: Route, files: ConfigFiles, jumps = 0): Ss
   const hostname = (options.text('hostname')?.replaceAll('%h', alias) ?? alias).toLowerCase();
   const port = options.number('port') ?? 22;
   const user = options.text('user') ?? localAccount().username;
-  const tokens = { h: hostname, n: alias, p: String(port), r: user };
-  const path = (text: string): string => expandTokens(expandHome(text), tokens).replace(/\$\{(\w+)\}/g, variable);
+  const keyAlias = options.text('hostkeyalias')?.toLowerCase();
+  const tokens = { h: hostname, n: alias, p: String(port), r: user, k: keyAlias ?? alias };
+  const path = (text: string): string => expandPath(text, tokens);
   const paths = (keyword: string, defaults: readonly string[]): string[] =>
     (options.first(keyword)?.values ?? defaults).filter((value) => value !== 'none').map(path);
 
-  const named = options.all('identityfile').filter((value) => value !== 'none');
+  const named = [...new Set(options.all('identityfile'))].filter((value) => value !== 'none');
   const identityFiles = (named.length > 0 ? named : DEFAULT_IDENTITIES.map((name) => `~/.ssh/${name}`)).map(path);
   const timeoutSeconds = options.number('connecttimeout') || route.timeoutSeconds;
   const proxy = options.first('proxyjump', 'proxycommand');
-  const way = proxy && jumpOf(proxy, { tokens, configFile, timeoutSeconds, expand: expandTokens });
+  const way = proxy && jumpOf(proxy, { tokens, configFile, timeoutSeconds });
   const jump = typeof way === 'object' ? resolveSettings(way, files, jumps + 1) : undefined;
   const algorithms = allowedAlgorithms((keyword) => options.text(keyword));
   return {
@@ -82,7 +87,7 @@ export function resolveSettings(route: Route, files: ConfigFiles, jumps = 0): Ss
     hostname,
     port,
     user,
-    keyName: options.text('hostkeyalias')?.toLowerCase() ?? (port === 22 ? hostname : `[${hostname}]:${port}`),
+    keyName: keyAlias ?? (port === 22 ? hostname : `[${hostname}]:${port}`),
     hostKeyChecking: hostKeyChecking(options.text('stricthostkeychecking')),
     userKnownHosts: paths('userknownhostsfile', ['~/.ssh/known_hosts', '~/.ssh/known_hosts2']),
     globalKnownHosts: paths('globalknownhostsfile', ['/etc/ssh/ssh_known_hosts', '/etc/ssh/ssh_known_hosts2']),
@@ -92,17 +97,24 @@ export function resolveSettings(route: Route, files: ConfigFiles, jumps = 0): Ss
     agent: agentSocket(options.text('identityagent'), path),
     forwardAgent: options.flag('forwardagent', false),
     methods: methodsOf(options),
+    triesKerberos: triesKerberos(options),
     mayAsk: !options.flag('batchmode', false),
-    family: ({ inet: 4, inet6: 6 } as const)[options.text('addressfamily') ?? ''] ?? 0,
+    family: ({ inet: 4, inet6: 6 } as const)[options.text('addressfamily')?.toLowerCase() ?? ''] ?? 0,
     timeoutSeconds,
     keepalive: {
       seconds: options.number('serveraliveinterval') ?? 15,
       count: options.number('serveralivecountmax') ?? 4,
     },
     environment: environmentOf(options),
+    control: controlOf(controlPaths(options.text('controlpath'), tokens, way), (keyword) => options.text(keyword)),
     jump,
     proxyCommand: typeof way === 'string' ? way : undefined,
-    beyondUs: options.unknown() ?? unmetChoice(algorithms) ?? certificateAmong(identityFiles) ?? jump?.beyondUs,
+    beyondUs:
+      options.unknown() ??
+      unclearProxy(options) ??
+      unmetChoice(algorithms) ??
+      certificateAmong(identityFiles) ??
+      jump?.beyondUs,
   };
 }
 
@@ -147,22 +159,16 @@ function describe({ keyword, origin }: Directive): string {
   return `'${keyword}' in ${origin}`;
 }
 
-function expandTokens(text: string, tokens: Readonly<Record<string, string>>): string {
-  return text.replace(/%(.?)/g, (_, letter: string) => {
-    const local: Record<string, () => string> = {
-      '%': () => '%',
-      d: sshHome,
-      u: () => localAccount().username,
-      l: localHostname,
-    };
-    const value = tokens[letter] ?? local[letter]?.();
-    if (value === undefined) throw new NeedsOpenSsh(`the token %${letter}`);
-    return value;
-  });
+function controlPaths(path: string | undefined, tokens: Tokens, way: Route | string | undefined): string[] {
+  if (path === undefined || path.toLowerCase() === 'none') return [];
+  // Newer versions of OpenSSH add the jump host to what they hash.
+  const endings = typeof way === 'object' ? ['', way.address] : [''];
+  return endings.map((ending) => expandPath(path, { ...tokens, C: connectionHash(tokens, ending) }));
 }
 
-function variable(_: string, name: string): string {
-  return process.env[name] ?? '';
+function triesKerberos(options: Options): boolean {
+  const isPreferred = options.text('preferredauthentications')?.includes('gssapi') ?? true;
+  return isPreferred && options.flag('gssapiauthentication', false);
 }
 
 function hostKeyChecking(text = 'ask'): SshSettings['hostKeyChecking'] {
@@ -180,25 +186,36 @@ function agentSocket(text = 'SSH_AUTH_SOCK', path: (text: string) => string): st
 }
 
 function methodsOf(options: Options): string[] {
+  const interactive = options.first('kbdinteractiveauthentication', 'challengeresponseauthentication');
   const allowed: Record<string, boolean> = {
     publickey: options.flag('pubkeyauthentication', true),
     password: options.flag('passwordauthentication', true),
-    'keyboard-interactive': options.flag(
-      'kbdinteractiveauthentication',
-      options.flag('challengeresponseauthentication', true),
-    ),
+    'keyboard-interactive': options.flag(interactive?.keyword ?? '', true),
   };
   const order = options.text('preferredauthentications')?.split(',') ?? Object.keys(allowed);
   return order.filter((method) => allowed[method] === true);
 }
 
 function environmentOf(options: Options): Record<string, string> {
-  const patterns = options.all('sendenv').map((pattern) => pattern.replace(/^-/, '!'));
+  let patterns: string[] = [];
+  for (const pattern of options.all('sendenv')) {
+    // A minus takes back earlier patterns, not variables.
+    if (pattern.startsWith('-')) patterns = patterns.filter((earlier) => !matchesList(earlier, [pattern.slice(1)]));
+    else patterns.push(pattern);
+  }
   const sent = Object.keys(process.env).flatMap((name) =>
     matchesList(name, patterns) ? `${name}=${process.env[name]}` : [],
   );
   const variables = [...sent, ...(options.first('setenv')?.values ?? [])];
   return Object.fromEntries(variables.map((text) => text.split(/=(.*)/s, 2) as [string, string]));
+}
+
+/** The manual says that the first of the two counts, but OpenSSH 9.2 still runs such a command. */
+function unclearProxy(options: Options): string | undefined {
+  const first = options.first('proxyjump', 'proxycommand');
+  const command = options.text('proxycommand') ?? 'none';
+  const isUnclear = first?.keyword === 'proxyjump' && first.values[0]?.toLowerCase() === 'none' && command !== 'none';
+  return isUnclear ? `a ProxyCommand after 'ProxyJump none' in ${first.origin}` : undefined;
 }
 
 function unmetChoice({ kex, cipher, hmac, serverHostKey }: Algorithms): string | undefined {

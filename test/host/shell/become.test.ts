@@ -4,14 +4,28 @@ import { buffer } from 'node:stream/consumers';
 import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
 import { TsibleError, UnreachableError } from '../../../src/errors/error';
 import type { Host } from '../../../src/host/host';
+import { UnknownBecomeUser } from '../../../src/host/shell/become';
 import type { Become, Target } from '../../../src/host/target';
-import { SERVERS, testPool } from '../../support/hosts';
+import { agentWith, SERVERS, testPool, testSshd } from '../../support/hosts';
 import { administer, describeOnScratchHost } from '../../support/scratch';
 import { freePort, LOCAL, type Sshd, startSshd, untilListening } from '../../support/sshd';
 import { failureOf, sha1, write } from '../contract/subject';
 
 const password = `it's "$ecret" é`;
-const NEEDS = ['sshd', 'ssh', 'sudo', 'su', 'doas', 'fish', 'tcsh', 'script', 'dropbear'];
+const NEEDS = [
+  'sshd',
+  'ssh',
+  'sudo',
+  'su',
+  'doas',
+  'fish',
+  'tcsh',
+  'script',
+  'dropbear',
+  'runuser',
+  'localedef',
+  '/usr/share/i18n/locales/de_DE',
+];
 
 describeOnScratchHost('become and logins', import.meta.filename, NEEDS, () => {
   let sshd: Sshd;
@@ -21,16 +35,20 @@ describeOnScratchHost('become and logins', import.meta.filename, NEEDS, () => {
   beforeAll(async () => {
     writeFileSync(
       '/tmp/passwords',
-      ['free', 'asked', 'tty', 'app', 'fishy', 'cshy'].map((user) => `${user}:${password}\n`).join(''),
+      ['free', 'asked', 'tty', 'app', 'expired', 'logged', 'fishy', 'cshy']
+        .map((user) => `${user}:${password}\n`)
+        .join(''),
     );
     administer(`
-      for user in free asked tty app; do useradd -m -s /bin/bash -N $user; chmod 700 /home/$user; done
+      for user in free asked tty app expired logged; do useradd -m -s /bin/bash -N $user; chmod 700 /home/$user; done
       useradd -m -s "$(command -v fish)" fishy
       useradd -m -s "$(command -v tcsh)" cshy
       chpasswd -c SHA256 </tmp/passwords
+      chage -d 0 expired
+      mkdir -p /usr/lib/locale; localedef -i de_DE -f ISO-8859-1 --no-archive /usr/lib/locale/de_DE
       sed -i 's/pam_unix.so/& nodelay/' /etc/pam.d/common-auth
-      printf '%s\n' 'Defaults env_reset, use_pty, !fqdn' 'Defaults:tty requiretty' 'root,free,fishy,cshy ALL=(ALL) NOPASSWD: ALL' \\
-        'asked,tty ALL=(ALL) ALL' >/etc/sudoers
+      printf '%s\n' 'Defaults env_reset, use_pty, !fqdn' 'Defaults:tty requiretty' 'Defaults:logged log_input, !compress_io' 'root,free,logged,fishy,cshy ALL=(ALL) NOPASSWD: ALL' \\
+        'asked,tty,expired ALL=(ALL) ALL' >/etc/sudoers
       printf '%s\n' 'permit nopass free' 'permit asked' 'permit root' >/etc/doas.conf
       mkdir -p /home/fishy/.config/fish
       for rc in free/.bashrc fishy/.config/fish/config.fish cshy/.cshrc; do
@@ -63,6 +81,12 @@ describeOnScratchHost('become and logins', import.meta.filename, NEEDS, () => {
       ['sudo and requiretty over OpenSSH', 'tty', sudo({ password }), { connection: 'openssh' }],
       ['su and a password', 'free', { method: 'su', user: 'app', password }],
       ['su to a user of fish', 'root', { method: 'su', user: 'fishy' }],
+      ['sudo -i and a password', 'asked', sudo({ user: 'app', password, flags: ['-i'] })],
+      ['sudo su -', 'free', { method: 'su', user: 'app', executable: 'sudo su -' }],
+      ['sudo su - and a password', 'asked', { method: 'su', user: 'app', executable: 'sudo su -', password }],
+      ['sudosu and a password', 'asked', { method: 'sudosu', user: 'app', password }],
+      ['runuser to a user without a shell', 'root', { method: 'runuser', user: 'daemon' }],
+      ['runuser -l', 'root', { method: 'runuser', user: 'app', flags: ['-l'] }],
       ['doas', 'free', { method: 'doas', user: 'root' }],
       ['doas and a password', 'asked', { method: 'doas', user: 'app', password }],
       ['a login shell of fish', 'fishy', sudo()],
@@ -111,6 +135,65 @@ describeOnScratchHost('become and logins', import.meta.filename, NEEDS, () => {
     await vi.waitUntil(() => administer(`cat ${server} 2>/dev/null || true`) === '', 20_000);
   });
 
+  it('takes the executable and the flags as shell text', async () => {
+    const become = sudo({
+      executable: 'env GREETING="a b" sudo',
+      flags: ['--preserve-env="GREETING"'],
+      directory: '/usr',
+    });
+    const { environment, cwd } = await testPool().host(as('fishy'), become).identity();
+    expect([environment.get('GREETING'), environment.has('LANGUAGE'), cwd]).toEqual(['a b', false, '/usr']);
+  });
+
+  it('works on a host that speaks German, and leaves tasks their language', async () => {
+    const { target } = await testSshd(['SetEnv LANG=de_DE LANGUAGE=de']);
+    const german = (user: string, become?: Become) => testPool().host({ ...target, user }, become);
+    expect(String((await german('asked').run({ argv: ['sudo', '-n', 'true'] })).stderr)).toContain('Passwort');
+    for (const executable of [undefined, 'env LANGUAGE=de sudo']) {
+      await expectWorkingAs('root', german('tty', sudo({ password, executable })));
+      await expectWorkingAs('app', german('asked', sudo({ user: 'app', password, executable, flags: ['-i'] })));
+    }
+    expect((await german('free', sudo()).identity()).environment.get('LANGUAGE')).toBe('de');
+    expect((await failureOf(german('asked', sudo()).identity())).message).toBe('Missing sudo password');
+    expect(await failureOf(german('free', sudo({ user: 'nobody-here' })).identity())).toBeInstanceOf(UnknownBecomeUser);
+  });
+
+  it('says why sudo or su refuses an expired password, and leaves the password as it is', async () => {
+    const before = administer('grep ^expired: /etc/shadow');
+    const throughSudo = testPool().host(LOCAL, {
+      method: 'sudo',
+      user: 'app',
+      password,
+      executable: 'setpriv --reuid expired sudo',
+    });
+    const throughSu = testPool().host(as('free'), { method: 'su', user: 'expired', password });
+    const errors = await Promise.all([throughSudo, throughSu].map((host) => failureOf(host.identity())));
+    for (const { message } of errors) expect(message).toMatch(/^Could not become .*(expired|change your password)/s);
+    expect(administer('grep ^expired: /etc/shadow')).toBe(before);
+  });
+
+  it("puts a file's content in sudo's log under log_input, unless that is off for the user", async () => {
+    const isLogged = async (text: string) => {
+      const pool = testPool();
+      await pool.host(as('logged'), sudo({ user: 'app' })).apply([write('/tmp/private-of-app', text)]);
+      // This ends the server of app, so that sudo closes its log.
+      await pool.host(as('logged')).run({ argv: ['true'] });
+      return administer(`grep -rl ${text} /var/log/sudo-io || true`) !== '';
+    };
+    expect(await isLogged('first-secret')).toBe(true);
+    administer("echo 'Defaults:logged !log_input, !log_output' >>/etc/sudoers");
+    expect(await isLogged('second-secret')).toBe(false);
+  });
+
+  it("asks for a second factor after the agent's key", async () => {
+    const server = await testSshd(['PasswordAuthentication yes', 'AuthenticationMethods publickey,password']);
+    const args = ['-o', await agentWith(server.key), ...server.target.args];
+    const pool = testPool({ ask: async () => password });
+    expect(
+      (await pool.host({ ...server.target, user: 'asked', privateKeyFile: '/nowhere', args }).identity()).user,
+    ).toBe('asked');
+  });
+
   it('works with Dropbear', async () => {
     const port = await freePort();
     administer(`
@@ -137,6 +220,7 @@ describeOnScratchHost('become and logins', import.meta.filename, NEEDS, () => {
     ['Missing sudo password', 'asked', sudo()],
     ['Missing su password', 'free', { method: 'su', user: 'app' }],
     ['Missing doas password', 'asked', { method: 'doas', user: 'root' }],
+    ['Could not become root with sudo', 'free', sudo({ executable: 'sudo "' })],
     ['unknown user nobody-here', 'free', sudo({ user: 'nobody-here' })],
   ])('fails with "%s" for %s, and the host stays reachable', async (message, user, become) => {
     const pool = testPool();

@@ -23,8 +23,12 @@ export function farEnd({ target, become }: Route, args: SynchronizeArgs, fromCon
   if (address.startsWith('-')) throw new NotNative(`'${address}' is not a host name`);
   const isContainer = connection === 'docker' || connection === 'podman';
   const becomes = become && become.user !== user ? become : undefined;
-  if (becomes?.method === 'su' && !args.rsync_path) {
-    throw new NotNative('synchronize can become a user with sudo or doas, not with su', {}, 'Set rsync_path.');
+  if (becomes && becomes.method !== 'sudo' && becomes.method !== 'doas' && !args.rsync_path) {
+    throw new NotNative(
+      `synchronize can become a user with sudo or doas, not with ${becomes.method}`,
+      {},
+      'Set rsync_path.',
+    );
   }
   const escalated = becomes && `${becomes.executable ?? becomes.method} -u ${shellQuote(becomes.user)} rsync`;
   const program = args.rsync_path || escalated;
