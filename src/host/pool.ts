@@ -119,11 +119,15 @@ class Pool implements HostPool {
   }
 
   private serversFor(target: Target, become?: Become): Servers {
-    const { helper, python, shell, timeoutSeconds, retries } = target;
+    const { helper, python, shell, timeoutSeconds, retries = 0 } = target;
     const { link, servers } = this.connectionTo(target);
     const key = JSON.stringify([helper, python, shell, become]);
     if (!servers.has(key)) {
-      const launcher = new Launcher({ link, become, helper, python, shell, timeoutSeconds }, retries);
+      const launcher = new Launcher(
+        { link, become, helper, python, shell, timeoutSeconds },
+        retries,
+        this.ending.signal,
+      );
       servers.set(key, new Servers(launcher, this.renewalOf(link.machine)));
     }
     return servers.get(key)!;

@@ -386,6 +386,11 @@ describe.skipIf(!needs('sshd', 'ssh', 'ssh-agent'))('SSH', () => {
       expect([await ping(''), await ping('retries = 1'), relay.counts.connections]).toEqual([4, 0, 3]);
     });
 
+    it('stops trying again on Ctrl-C', async () => {
+      const target = { ...sshd.target, port: await freePort(), retries: 1000 };
+      expect(await refusalOf(target, { interruption: AbortSignal.timeout(200) })).toContain('Connection refused');
+    });
+
     it('notices a dead network by its keepalives', async () => {
       const relay = await testRelay(sshd);
       const host = testPool().host(withOptions(relay.target, 'ServerAliveInterval=1', 'ServerAliveCountMax=1'));

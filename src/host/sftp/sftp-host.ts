@@ -43,7 +43,6 @@ export class SftpHost implements Host, Cancellable {
   private readonly busy = new InFlight();
   private readonly inTurn = pLimit(1);
   private client?: SftpClient;
-  private stopRetrying?: () => void;
   private login?: Promise<SftpLogin>;
   /** A write is waiting for its source, which may be a read of this host. */
   private awaitsSource = false;
@@ -121,7 +120,6 @@ export class SftpHost implements Host, Cancellable {
 
   /** The next request connects again. */
   close(): void {
-    this.stopRetrying?.();
     this.client?.close();
   }
 
@@ -144,12 +142,12 @@ export class SftpHost implements Host, Cancellable {
   }
 
   private async logIn(): Promise<SftpLogin> {
-    const closed = new Promise<void>((resolve) => (this.stopRetrying = resolve));
     const start = async (): Promise<SftpClient> => {
       this.client = new SftpClient(await this.link.startSftp());
       return this.client.ready;
     };
-    return learnLogin(new SftpFiles(await withRetries(start, this.target.retries ?? 0, closed)), this.target);
+    const client = await withRetries(start, this.target.retries ?? 0, this.transfers.interruption);
+    return learnLogin(new SftpFiles(client), this.target);
   }
 
   private reading<T>(path: string, read: (reader: SftpReader, onServer: string) => Promise<T>): Promise<T> {

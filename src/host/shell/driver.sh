@@ -543,6 +543,19 @@ write() {
   sync_staged
   set_attributes "$staged"
   if [ $# -gt 0 ]; then validate "$@" 7<&- 8<&-; fi
+  create || replace
+  set_flags
+}
+
+# A link cannot replace anything, so a new file needs no lock.
+create() {
+  if [ "${expected:-absent}" != absent ] || [ -e "$path" ] || [ -L "$path" ]; then return 1; fi
+  await_go_ahead
+  ln "$staged" "$parent/" 2>/dev/null || return
+  rm -f "$staged" || exit
+}
+
+replace() {
   lock
   if [ "$expected" ]; then
     sum=absent
@@ -553,7 +566,6 @@ write() {
   [ "$(metadata_version)" = "$version" ] || stage_again
   [ ! "$mark" ] || [ -e "$mark" ] || fail ESTALE
   if [ "$in_place" ]; then overwrite; elif ! complaint=$(move_into_place 2>&1); then overwrite_if_allowed; fi
-  set_flags
 }
 
 metadata_version() {

@@ -447,6 +447,9 @@ class Stage:
     def create(self):
         return open(os.open(self.name, os.O_RDWR | os.O_CREAT | os.O_EXCL, 0o666, dir_fd=self.fd), "r+b")
 
+    def link_to(self, path):
+        os.link(self.name, path, src_dir_fd=self.fd)
+
     def move_to(self, path):
         os.rename(self.name, path, src_dir_fd=self.fd)
 
@@ -464,6 +467,7 @@ class Nameless:
 
     def __init__(self, parent):
         self.fd = os.open(parent, os.O_RDWR | os.O_TMPFILE, 0o600)
+        self.path = b"/proc/self/fd/%d" % self.fd
 
     def __enter__(self):
         return self
@@ -471,12 +475,11 @@ class Nameless:
     def create(self):
         return open(self.fd, "r+b")
 
+    def link_to(self, path):
+        os.link(self.path, path, src_dir_fd=self.fd)  # Only with a descriptor does Python follow the link.
+
     def move_to(self, path):
-        itself = b"/proc/self/fd/%d" % self.fd
-        try:
-            os.link(itself, path, src_dir_fd=self.fd)  # Only with a descriptor does Python follow the link.
-        except OSError:
-            copy_file(itself, path)  # Something else took the name first, or the file system has no links.
+        copy_file(self.path, path)  # Something else took the name first, or the file system has no links.
 
     def __exit__(self, *_):
         pass
@@ -611,7 +614,7 @@ def copy_metadata(path, old, fd):
         attempt(os.removexattr, fd, ACL)  # Inherited from the directory.
         os.chmod(fd, 0o600)
         for name in attempt(os.listxattr, fd) or []:
-            if not name.startswith("security."):
+            if name.startswith(("user.", "trusted.")):
                 attempt(os.removexattr, fd, name)  # Copied earlier, and perhaps removed since.
         for name in sorted(attempt(os.listxattr, path) or [], key=ACL.__eq__):
             if name in ("security.ima", "security.evm"):
@@ -624,7 +627,12 @@ def copy_metadata(path, old, fd):
     os.chmod(fd, stat.S_IMODE(old.st_mode))
 
 
-def write(path, attributes, expected, backup, unsafe, *validator):
+def write(path, attributes, *details):
+    replace(path, attributes, *details)
+    set_flags(path, attributes)
+
+
+def replace(path, attributes, expected, backup, unsafe, *validator):
     parent, name = os.path.split(path)
     if os.path.isdir(path) and not os.path.islink(path):
         raise Failure("EISDIR")
@@ -642,6 +650,8 @@ def write(path, attributes, expected, backup, unsafe, *validator):
         if validator:
             validate(validator, stage.path)
         os.fsync(file.fileno())
+        if expected in (b"", b"absent") and not os.path.lexists(path) and create(stage, path):
+            return
         with Lock(path, unsafe) as lock:
             if expected and expected.decode() != (digest(path) if os.path.exists(path) else "absent"):
                 raise Failure("ESTALE")
@@ -657,7 +667,16 @@ def write(path, attributes, expected, backup, unsafe, *validator):
                     raise
                 overwrite(path, file)
                 set_attributes(path, attributes)
-    set_flags(path, attributes)
+
+
+def create(stage, path):
+    """A link cannot replace anything, so a new file needs no lock."""
+    await_go_ahead()
+    try:
+        stage.link_to(path)
+    except OSError:
+        return False
+    return True
 
 
 def metadata_version(path):

@@ -152,14 +152,13 @@ function awaitServer(
     }
 
     function timedOut(limit: number): Error {
-      if (!escalation)
-        return new TsibleError(`Timeout (${limit}s) waiting for the shell to start`, { code: 'timeout' });
+      if (!escalation) return new TsibleError(`Timeout (${limit}s) waiting for the shell to start`, { code: 'become' });
       const message = `Timeout (${limit}s) waiting for privilege escalation prompt: ${escalation.quoted(output)}`;
       return new TsibleError(message, { code: 'become' });
     }
 
     function refusal(said: string): Error {
-      if (!escalation) return new TsibleError(`The host's shell would not start: ${said.trim()}`);
+      if (!escalation) return new TsibleError(`The host's shell would not start: ${said.trim()}`, { code: 'become' });
       const failure = escalation.failure(said);
       return !terminal && escalation.mayWantTerminal(said) ? new TerminalNeeded('', { cause: failure }) : failure;
     }

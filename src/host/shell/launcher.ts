@@ -12,17 +12,17 @@ export class Launcher {
 
   constructor(
     readonly options: LaunchOptions,
-    private readonly retries = 0,
+    private readonly retries: number,
+    private readonly interruption: AbortSignal,
   ) {}
 
-  /** Stops trying once `unwanted` resolves. */
-  async launch(unwanted: Promise<void>): Promise<Launched> {
+  async launch(): Promise<Launched> {
     const { link, helper } = this.options;
     // The far end may have forgotten the connection that we hold, which costs none of the user's retries.
     const retries = this.retries + (connected.has(link) ? 1 : 0);
     const options = { ...this.options, helper: helper && this.helperWorks };
     try {
-      const launched = await withRetries(() => launch(options), retries, unwanted);
+      const launched = await withRetries(() => launch(options), retries, this.interruption);
       connected.add(link);
       return launched;
     } catch (error) {

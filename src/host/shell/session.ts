@@ -41,8 +41,6 @@ export class ConnectionLost extends UnreachableError {}
 export class Session {
   /** The server's first reply, which tells who and where it is. */
   readonly greeting: Promise<Reply>;
-  /** Resolves when the session ends. */
-  readonly ending: Promise<void>;
   ended = false;
   greeted = false;
   /** No further task should use it. */
@@ -54,6 +52,7 @@ export class Session {
   private unsent: Exchange[] = [];
   private unanswered: Exchange[] = [];
   private channel?: Channel;
+  private readonly ending: Promise<void>;
   private announceEnd!: () => void;
   private exitNotice = '';
   private sending = false;
@@ -145,7 +144,7 @@ export class Session {
 
   private async start(): Promise<void> {
     try {
-      const launched = await this.launcher.launch(this.ending);
+      const launched = await this.launcher.launch();
       if (this.ended) launched.channel.close();
       else this.attach(launched);
     } catch (error) {

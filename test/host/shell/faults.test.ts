@@ -268,6 +268,28 @@ time.sleep(60)`;
     await expectNoLostUpdates(Array.from({ length: 20 }, (_, index) => testPool().host(writer(index))));
   });
 
+  it('lets exactly one of many writers create a file', async () => {
+    const dir = project();
+    const hosts = Array.from({ length: 8 }, (_, index) => testPool().host({ ...LOCAL, helper: index % 2 > 0 }));
+    for (const name of ['a', 'b', 'c', 'd']) {
+      const validate = name < 'c' ? { argv: ['true', '%s'] } : undefined;
+      const tries = hosts.map((host, index) =>
+        host.apply([write(`${dir}/${name}`, `${index}`, { expect: 'absent', validate })]),
+      );
+      const codes = await Promise.all(
+        tries.map((each) =>
+          each.then(
+            ([info]) => info!.links,
+            (error) => error.code,
+          ),
+        ),
+      );
+      expect(codes.toSorted()).toEqual([1, ...Array(7).fill('ESTALE')]);
+      expect(readFileSync(`${dir}/${name}`, 'utf8')).toBe(`${codes.indexOf(1)}`);
+    }
+    expect(readdirSync(dir)).toEqual(['a', 'b', 'c', 'd']);
+  });
+
   it('lets ten hosts remove one folder at once', async () => {
     const bin = project();
     installBusyBox(bin);
