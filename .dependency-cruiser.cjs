@@ -13,6 +13,7 @@ const LAYERS = [
   'bridge',
   'modules',
   'templating',
+  'http',
   'journal',
   'host',
   'transport',

@@ -79,6 +79,7 @@ async function fillCodeCache() {
 
 mkdirSync(dist, { recursive: true });
 for (const name of readdirSync(dist).filter((file) => file.includes('.cache'))) rmSync(join(dist, name));
+await bundle('src/templating/lookups/url-program.ts', 'fetch-url.js');
 const [, inputs] = await Promise.all([buildLibrary(), buildCommand()]);
 writeFileSync(join(dist, 'LICENSES.txt'), licenceNotices(inputs));
 await fillCodeCache();

@@ -35,7 +35,7 @@ export class AnswerRecord {
   add(name: string, args: Value[], answer: Answer): Answer {
     let entries = this.byName.get(name);
     if (!entries) this.byName.set(name, (entries = { all: [], used: 0 }));
-    entries.all.splice(entries.used++, 0, { args: copyOf(args), answer });
+    entries.all.splice(entries.used++, 0, { args, answer });
     return answer;
   }
 
@@ -55,7 +55,8 @@ export function valueOf(answer: Answer): Value {
   return copyOf(answer.value);
 }
 
-function copyOf(value: Value): Value {
+/** It also works out every item of a lazy container. */
+export function copyOf(value: Value): Value {
   if (value instanceof Tuple) return tupleOf(value.map(copyOf));
   if (Array.isArray(value)) return value.map(copyOf);
   return isDict(value) ? new Map(Array.from(value, ([key, item]) => [key, copyOf(item)])) : value;

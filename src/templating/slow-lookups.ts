@@ -1,7 +1,7 @@
 // Templates render synchronously, but a lookup may take seconds. So a render that meets one is stopped, the answer is
 // awaited, and the render starts again. Whatever could come out differently the next time is answered from a record.
 import type { Value } from '../python/values';
-import { AnswerRecord, type Answer, valueOf } from './answer-record';
+import { AnswerRecord, type Answer, copyOf, valueOf } from './answer-record';
 import { TemplateError } from './templar';
 
 /** Two ways to get the same answer. */
@@ -72,9 +72,10 @@ function within<T>(rendering: Rendering | undefined, work: () => T): T {
 }
 
 /** The answer of something that may take long. `name` and `args` tell one question from another. */
-export function slowAnswer(name: string, args: Value[], work: SlowWork): Value {
+export function slowAnswer(name: string, given: Value[], work: SlowWork): Value {
   if (!current) return work.block();
   if (current.stoppedAt) throw STOPPED;
+  const args = given.map(copyOf);
   const known = current.record?.take(name, args);
   if (known) return valueOf(known);
   current.stoppedAt = { name, args, work };
@@ -82,9 +83,10 @@ export function slowAnswer(name: string, args: Value[], work: SlowWork): Value {
 }
 
 /** The answer of something quick that has an effect or may differ next time, such as a random number or a file's text. */
-export function steadyAnswer(name: string, args: Value[], work: () => Value): Value {
+export function steadyAnswer(name: string, given: Value[], work: () => Value): Value {
   if (!current) return work();
   if (current.stoppedAt) throw STOPPED;
+  const args = given.map(copyOf);
   const record = (current.record ??= new AnswerRecord());
   return valueOf(record.take(name, args) ?? record.add(name, args, answerOf(work)));
 }

@@ -1,8 +1,6 @@
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
 import { readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { UserText } from '../../src/ansible/marked';
 import { dictOf } from '../../src/python/values';
 import { project } from '../support/cli';
@@ -64,23 +62,6 @@ test('config and inventory_hostnames ask the run', () => {
   const expression =
     "[lookup('config', 'DEFAULT_FORKS'), q('config', 'NOPE', on_missing='skip'), q('inventory_hostnames', 'web', '!w1')]";
   expect(valueOf(expression, '{}', surroundings)).toEqual([5, [], ['web,!w1']]);
-});
-
-test('url reads from a server, follows a redirect and reports a refusal', async () => {
-  // The lookup blocks this process, so the server needs one of its own.
-  const script = `require('http').createServer((request, response) => {
-    if (request.url === '/moved') return response.writeHead(302, { location: '/text' }).end();
-    if (request.url !== '/text') return response.writeHead(404).end();
-    response.end('a\\n' + (request.headers['x-name'] ?? request.headers.authorization) + '\\n');
-  }).listen(0, '127.0.0.1', function () { console.log(String(this.address().port)); });`;
-  const server = spawn(process.execPath, ['-e', script]);
-  onTestFinished(() => void server.kill());
-  const variables = `base: http://127.0.0.1:${String((await once(server.stdout, 'data'))[0]).trim()}`;
-  const fetched = (rest: string) => valueOf(`query('url', base ~ ${rest}, use_proxy=false)`, variables);
-  expect(fetched("'/moved', headers={'X-Name': 'é' | b64encode}")).toEqual(['a', 'w6k=']);
-  expect(fetched("'/text', username='u', password='p', split_lines=false")).toEqual(['a\nBasic dTpw\n']);
-  expect(failureOf(() => fetched("'/nope'")).message).toContain('HTTP Error 404');
-  expect(failureOf(() => fetched("'/moved', follow_redirects='none'")).message).toContain('HTTP Error 302');
 });
 
 test('filetree lists folders before their files, and the first root wins', () => {

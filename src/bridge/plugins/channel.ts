@@ -4,6 +4,7 @@ import { closeSync, constants, mkdtempSync, openSync, readSync, rmSync, writeSyn
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { TsibleError } from '../../errors/error';
+import type { WorkerCommand } from './worker';
 
 const CHUNK_BYTES = 64 * 1024;
 const STANDARD_ERROR = 2;
@@ -19,7 +20,7 @@ export class Channel {
   private readonly output: number;
   private readonly chunk = Buffer.alloc(CHUNK_BYTES);
 
-  constructor(program: string, args: readonly string[], environment: NodeJS.ProcessEnv) {
+  constructor({ program, args, environment }: WorkerCommand) {
     const [down, up] = blockingPipes();
     const stdio = ['ignore' as const, STANDARD_ERROR, STANDARD_ERROR, down.reader, up.writer];
     // A child that cannot start shows as the end of its output.

@@ -1,15 +1,18 @@
-// The controller's one Python process, in which filter, test and lookup plugins run.
-import { TsibleError } from '../../errors/error';
-import { dumpJson, parseJson } from '../../python/json';
+// The controller's Python, in which filter, test and lookup plugins run. A filter or test is quick, and is waited for in one
+// process. A lookup may be slow, and runs in a pool of others while the run goes on.
 import { pyStr } from '../../python/repr';
-import { type Dict, type LazyMapping, type Loose, type Value, dictOf } from '../../python/values';
+import type { Dict, LazyMapping, Value } from '../../python/values';
+import { type Answer, valueOf } from '../../templating/answer-record';
 import { ComputedMapping } from '../../templating/mappings';
 import type { PluginKind } from '../../templating/plugin';
-import { steadyAnswer } from '../../templating/slow-lookups';
-import { type Templar, TemplateError, UndefinedError } from '../../templating/templar';
+import { slowAnswer, steadyAnswer, withSlowLookups } from '../../templating/slow-lookups';
+import { type Templar, TemplateError } from '../../templating/templar';
 import { controllerPython } from '../installation';
 import { Channel } from './channel';
+import { Conversation } from './conversation';
+import { WorkerPool } from './pool';
 import { Wire } from './wire';
+import { Worker, type WorkerCommand } from './worker';
 import WORKER from './worker.py';
 
 export interface PythonFile {
@@ -24,72 +27,100 @@ export interface PythonPlugin extends PythonFile {
   readonly name: string;
 }
 
+const WARM_UP = JSON.stringify({ do: 'warm', path: '' });
+
 export class PythonPlugins {
   private channel?: Channel;
+  private pool?: WorkerPool;
+  private isAnswering = false;
 
   constructor(private readonly collectionRoots: () => readonly string[]) {}
 
   /** The filters or tests that a file defines. */
   namesIn(kind: PluginKind, file: PythonFile): string[] {
-    return (this.request({ do: 'list', kind, ...file }, new Wire(), `could not load ${file.path}`) as Value[]).map(
-      pyStr,
-    );
+    const conversation = new Conversation({ do: 'list', kind, ...file }, new Wire(), `could not load ${file.path}`);
+    return (this.talkBlocking(conversation) as Value[]).map(pyStr);
   }
 
   call(plugin: PythonPlugin, args: Value[], keywords: Dict, templar: Templar): Value {
-    const wire = new Wire();
-    const request = {
-      do: 'call',
-      ...plugin,
-      args: wire.encode([...args], templar.tainted),
-      keywords: wire.encode(keywords, templar.tainted),
-      variables: wire.byReference(variablesOf(templar)),
-      folder: templar.surroundings.searchPath.at(-1),
-    };
     const name = `${plugin.kind} '${plugin.name}'`;
-    return steadyAnswer(name, [args, keywords], () => this.request(request, wire, `the ${name} failed`));
+    const open = (): Conversation => {
+      const wire = new Wire();
+      const request = {
+        do: 'call',
+        ...plugin,
+        args: wire.encode([...args], templar.tainted),
+        keywords: wire.encode(keywords, templar.tainted),
+        variables: wire.byReference(variablesOf(templar)),
+        folder: templar.surroundings.searchPath.at(-1),
+      };
+      return new Conversation(request, wire, `the ${name} failed`);
+    };
+    const block = (): Value => this.talkBlocking(open());
+    // A lookup in a variable that another lookup reads blocks, or one that leads back to itself would start Pythons forever.
+    if (plugin.kind !== 'lookup' || this.isAnswering) return steadyAnswer(name, [args, keywords], block);
+    return slowAnswer(name, [args, keywords], { block, wait: (signal) => this.talk(open(), signal) });
   }
 
   close(): void {
+    this.closeChannel();
+    this.pool?.close();
+  }
+
+  private async talk(conversation: Conversation, signal?: AbortSignal): Promise<Value> {
+    const command = this.command();
+    this.pool ??= new WorkerPool(() => {
+      const worker = new Worker(command);
+      return { worker, ready: worker.exchange(WARM_UP) };
+    });
+    const converse = async (worker: Worker): Promise<Answer> => {
+      for (let line = conversation.opening; ;) {
+        const heard = conversation.hear(await worker.exchange(line));
+        if (!('question' in heard)) return heard;
+        line = await withSlowLookups(() => this.answering(() => conversation.answer(heard.question)), signal);
+      }
+    };
+    return valueOf(await this.pool.use(converse, signal));
+  }
+
+  private answering(work: () => string): string {
+    this.isAnswering = true;
+    try {
+      return work();
+    } finally {
+      this.isAnswering = false;
+    }
+  }
+
+  private talkBlocking(conversation: Conversation): Value {
+    const channel = (this.channel ??= new Channel(this.command()));
+    let heard: ReturnType<Conversation['hear']>;
+    try {
+      heard = conversation.hear(channel.exchange(conversation.opening));
+      while ('question' in heard) {
+        const line = conversation.answer(heard.question);
+        heard = conversation.hear(this.channel === channel ? channel.exchange(line) : undefined);
+      }
+    } catch (error) {
+      // The two sides are out of step, so the next call starts afresh.
+      this.closeChannel();
+      throw error;
+    }
+    return valueOf(heard);
+  }
+
+  private closeChannel(): void {
     this.channel?.close();
     this.channel = undefined;
   }
 
-  private request(fields: Record<string, Loose>, wire: Wire, failure: string): Value {
-    const channel = (this.channel ??= this.start());
-    let raised: TsibleError | undefined;
-    let message = dictOf(fields);
-    try {
-      for (;;) {
-        const line = this.channel === channel ? channel.exchange(dumpJson(message)) : undefined;
-        if (line === undefined) throw new Ended(`${failure}: Python ended before it answered`);
-        const reply = parseJson(line) as Dict;
-        if (reply.has('value')) return wire.decode(reply.get('value')!);
-        if (reply.has('error')) throw reply.get('ours') === true && raised ? raised : errorOf(reply, failure);
-        try {
-          message = answer(reply, wire);
-        } catch (error) {
-          if (!(error instanceof TsibleError)) throw error;
-          raised = error;
-          message = dictOf({ error: error.message });
-        }
-      }
-    } catch (error) {
-      // The two sides are out of step, so the next call starts afresh.
-      if (error instanceof Ended || !(error instanceof TsibleError)) this.close();
-      throw error;
-    }
-  }
-
-  private start(): Channel {
-    const python = controllerPython();
-    if (!python) throw new TemplateError('a Python plugin needs python3 on the controller, and none was found');
+  private command(): WorkerCommand {
+    const program = controllerPython();
+    if (!program) throw new TemplateError('a Python plugin needs python3 on the controller, and none was found');
     const environment = { ...process.env, ANSIBLE_COLLECTIONS_PATH: this.collectionRoots().join(':') };
-    return new Channel(python, ['-B', '-c', WORKER], environment);
+    return { program, args: ['-B', '-c', WORKER], environment };
   }
 }
-
-class Ended extends TemplateError {}
 
 function variablesOf(templar: Templar): LazyMapping {
   const { variables } = templar;
@@ -99,20 +130,4 @@ function variablesOf(templar: Templar): LazyMapping {
     (name) => templar.variable(name),
     (name) => variables.get(name) !== undefined,
   );
-}
-
-/** Python asks about a mapping. Its values are rendered already, and must not be rendered again. */
-function answer(question: Dict, wire: Wire): Dict {
-  const mapping = wire.mappings[question.get('mapping') as number]!;
-  const key = question.get('key') as string;
-  if (question.get('ask') === 'keys') return dictOf({ value: mapping.keys() });
-  if (question.get('ask') === 'has') return dictOf({ value: mapping.has(key) });
-  const value = mapping.get(key);
-  return dictOf({ value: value === undefined ? [] : [wire.encode(value, true)] });
-}
-
-function errorOf(reply: Dict, failure: string): TemplateError {
-  const message = pyStr(reply.get('error')!);
-  if (reply.get('undefined') === true) return new UndefinedError(message);
-  return new TemplateError(`${failure}: ${message}`, { hint: (reply.get('hint') as string | null) ?? undefined });
 }

@@ -6,7 +6,9 @@ import { hasDelimiters } from '../../ansible/marked';
 import { PyRange } from '../../python/protocols';
 import { TimeDelta } from '../../python/timedelta';
 import { type Dict, LazyMapping, PyObject, Tuple, type Value, isDict, normalInt, tupleOf } from '../../python/values';
+import { OMITTED } from '../../templating/language/finished';
 import { Undefined } from '../../templating/language/undefined';
+import { OMIT } from '../../templating/templar';
 
 function tagged(type: string, content: Value): Dict {
   return new Map([[type, content]]);
@@ -27,6 +29,7 @@ export class Wire {
     }
     if (!(value instanceof PyObject)) return value;
     if (value instanceof LazyMapping && value.typeName !== 'dict') return this.byReference(value);
+    if (value === OMITTED) return OMIT;
     if (value instanceof Undefined) return tagged('undefined', value.error().message);
     if (value instanceof PySet) return tagged('set', value.values.members.map(inner));
     if (value instanceof PyBytes) return tagged('bytes', value.bytes.toString('base64'));

@@ -264,6 +264,8 @@ def run_lookup(request):
 
 def perform(request):
     """Gives the answer, encoded."""
+    if request["do"] == "warm":
+        return bool(templar_class())
     if request["kind"] == "lookup":
         return in_template(request, lambda _: run_lookup(request))
     functions = functions_in(request["kind"], request["path"], request.get("importName"))
@@ -328,5 +330,6 @@ def ask(question, handle, key=None):
 signal.signal(signal.SIGINT, signal.SIG_DFL)
 for descriptor in (3, 4):
     os.set_inheritable(descriptor, False)
+    os.set_blocking(descriptor, True)
 requests, replies = open(3, encoding="ascii"), open(4, "w", encoding="ascii")
 serve()

@@ -2,6 +2,7 @@
 import { randomToken } from '../../host/checksums';
 import { expandPath } from '../../host/expand';
 import type { Inspection } from '../../host/host';
+import type { Request } from '../../http/message';
 import { dumpJson } from '../../python/json';
 import { basename, splitext } from '../../python/paths';
 import { pyStr, typeName } from '../../python/repr';
@@ -10,7 +11,6 @@ import { type Dict, isDict, type Value } from '../../python/values';
 import { queryPart } from '../../templating/filters/urls';
 import { controllerSource, findSource } from '../files/copy/source';
 import { type ModuleContext, ModuleFailure } from '../module';
-import type { Request } from './http/message';
 
 const FORM = 'application/x-www-form-urlencoded';
 const TYPES_BY_EXTENSION = new Map(

@@ -1,12 +1,13 @@
 // get_url's `checksum` option.
 import type { HashName } from '../../host/host';
+import { messageFor } from '../../http/client';
+import { isSuccess } from '../../http/message';
+import { parseUrl } from '../../http/urls';
 import { basename } from '../../python/paths';
 import { bytesToText } from '../../python/surrogates';
 import { ModuleFailure } from '../module';
 import { plainBody } from './download';
-import { type Client, messageFor } from './http/client';
-import { isSuccess } from './http/message';
-import { parseUrl } from './http/urls';
+import type { Client } from './http/client';
 
 const HASHES: readonly HashName[] = ['md5', 'sha1', 'sha224', 'sha256', 'sha384', 'sha512'];
 

@@ -3,14 +3,15 @@ import { messageOf } from '../../errors/error';
 import { LIMITS } from '../../errors/limits';
 import { checksumsOf } from '../../host/checksums';
 import type { FileInfo, HashName, Inspection } from '../../host/host';
+import { type Fetch, type Fetched, messageFor } from '../../http/client';
+import { type Headers, headerValues, isSuccess } from '../../http/message';
+import { unescaped } from '../../http/urls';
 import { basename } from '../../python/paths';
 import { bytesToText } from '../../python/surrogates';
 import { temporaryPath } from '../files/common/temporary';
 import { bytesSource, type Source } from '../files/copy/source';
 import { type ModuleContext, ModuleFailure } from '../module';
-import { Client, type Fetch, type Fetched, messageFor, onHost } from './http/client';
-import { type Headers, headerValues, isSuccess } from './http/message';
-import { unescaped } from './http/urls';
+import { Client, onHost } from './http/client';
 import type { UrlArgs } from './options';
 
 /** A dry run may not write to the host, so it holds a download in memory, up to this size. */

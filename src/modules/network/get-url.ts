@@ -1,4 +1,6 @@
 import type { Inspection } from '../../host/host';
+import { messageFor } from '../../http/client';
+import { RequestFailure } from '../../http/message';
 import { basename, dirname, joinPath } from '../../python/paths';
 import { splitUrl } from '../../templating/filters/urls';
 import { attributeChanges, planAttributes, wantedAttributes } from '../files/common/attributes';
@@ -19,8 +21,7 @@ import {
 } from '../module';
 import { expectedDigest, parseChecksum } from './checksum';
 import { type Downloaded, cacheHeaders, fileNameOf, withDownload } from './download';
-import { Client, messageFor } from './http/client';
-import { RequestFailure } from './http/message';
+import { Client } from './http/client';
 import { urlOptions } from './options';
 
 const options = {
@@ -79,8 +80,13 @@ export const getUrl = defineModule({
     } catch (error) {
       if (error instanceof RequestFailure && givesBenefitOfDoubtAnywhere(context, 'the URL answers'))
         return standIn(job, dest);
-      if (!(error instanceof ModuleFailure) || error instanceof NotNative) throw error;
-      throw new ModuleFailure(error.message, { ...basics(), ...error.result }, error.hint);
+      if (!(error instanceof ModuleFailure || error instanceof RequestFailure) || error instanceof NotNative)
+        throw error;
+      throw new ModuleFailure(
+        error.message,
+        { ...basics(), ...(error instanceof ModuleFailure && error.result) },
+        error.hint,
+      );
     }
   },
 });

@@ -1,7 +1,6 @@
+import { CONNECTION_DEFAULTS } from '../../http/message';
 import type { Dict } from '../../python/values';
 import type { Args, OptionTable } from '../module';
-
-export const CONNECTION_DEFAULTS = { agent: 'ansible-httpget', timeout: 10 } as const;
 
 /** What `get_url` and `uri` share. */
 export const urlOptions = {

@@ -1,5 +1,8 @@
 import { TsibleError } from '../../errors/error';
 import type { Inspection } from '../../host/host';
+import { type Fetch, type Fetched, type Following, messageFor } from '../../http/client';
+import { cookieHeader } from '../../http/cookies';
+import { headerValues, isSuccess, RequestFailure } from '../../http/message';
 import { parseJson } from '../../python/json';
 import { joinPath } from '../../python/paths';
 import { pyRepr } from '../../python/repr';
@@ -20,9 +23,7 @@ import {
 } from '../module';
 import { bodyOf } from './body';
 import { cacheHeaders, type Downloaded, fileNameOf, plainBody, withDownload } from './download';
-import { Client, type Fetch, type Fetched, type Following, messageFor } from './http/client';
-import { cookieHeader } from './http/cookies';
-import { headerValues, isSuccess, RequestFailure } from './http/message';
+import { Client } from './http/client';
 import { urlOptions } from './options';
 
 /** A server's header must not pass for the task's own verdict, or set facts. */

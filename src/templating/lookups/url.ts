@@ -1,130 +1,105 @@
-import { optionalText } from '../../python/functions';
+import { join } from 'node:path';
+import { messageOf } from '../../errors/error';
+import type { Following } from '../../http/client';
+import { type Bound, optionalText } from '../../python/functions';
 import { pyStr } from '../../python/repr';
 import { bytesToText } from '../../python/surrogates';
-import { rstrip } from '../../python/text';
+import type { Value } from '../../python/values';
 import { needDict, oneOf } from '../filters/arguments';
 import { toFloat } from '../filters/choices';
 import { lookup } from '../plugin';
-import { type ProgramResult, runAwaited, runBlocking } from '../programs';
+import { runBlocking } from '../programs';
 import { slowAnswer } from '../slow-lookups';
 import { TemplateError } from '../templar';
 import { booleanOption } from './options';
+import type { UrlRequest } from './url-request';
 
-interface Request {
-  readonly url: string;
-  readonly headers: Record<string, string>;
-  readonly auth?: string;
-  readonly timeout: number;
-  readonly redirects: number;
-  readonly rejectUnauthorized: boolean;
-  readonly caPath?: string;
-  readonly socketPath?: string;
-}
+const OPTIONS = [
+  'split_lines?',
+  'validate_certs?',
+  'ca_path?',
+  'headers?',
+  'username?',
+  'password?',
+  'force_basic_auth?',
+  'force?',
+  'timeout?',
+  'http_agent?',
+  'follow_redirects?',
+  'unix_socket?',
+  'use_proxy?',
+  'use_netrc?',
+  'use_gssapi?',
+  'ciphers?',
+  'unredirected_headers?',
+] as const;
 
-/** Runs in a second Node process, which lets a synchronous render wait. The request, with its secrets, comes on stdin. */
-const FETCH = `
-const fs = require('node:fs');
-const { url, redirects, caPath, ...given } = JSON.parse(fs.readFileSync(0, 'utf8'));
-process.on('uncaughtException', (error) => {
-  fs.writeSync(2, error.message || error.code);
-  process.exit(1);
-});
-function get(address, options, redirectsLeft) {
-  if (address.protocol === 'file:') return fs.createReadStream(address).pipe(process.stdout);
-  const client = require(address.protocol === 'https:' ? 'node:https' : 'node:http');
-  const request = client.get(address, options, (response) => {
-    const { statusCode, statusMessage, headers } = response;
-    if (statusCode < 300) return response.on('error', (error) => { throw error; }).pipe(process.stdout);
-    if (statusCode >= 400 || !headers.location || redirectsLeft === 0) throw new Error('HTTP Error ' + statusCode + ': ' + statusMessage);
-    const next = new URL(headers.location, address);
-    if (!/^https?:$/.test(next.protocol)) throw new Error('refused a redirect to ' + next.protocol);
-    const { authorization, cookie, ...harmless } = options.headers;
-    response.resume();
-    get(next, next.origin === address.origin ? options : { ...options, auth: undefined, headers: harmless }, redirectsLeft - 1);
+const FOLLOWING: Readonly<Record<string, Following>> = {
+  urllib2: 'urllib2',
+  all: 'all',
+  yes: 'all',
+  true: 'all',
+  safe: 'safe',
+  none: 'none',
+  no: 'none',
+  false: 'none',
+};
+
+export const URL_LOOKUP = lookup('url', 'Gives the lines, or the text, at a URL.', OPTIONS, (terms, options) => {
+  if (booleanOption(options.use_gssapi, 'use_gssapi')) {
+    throw new TemplateError("the url lookup's option 'use_gssapi' is not supported", { code: 'unsupported' });
+  }
+  return terms.flatMap((url) => {
+    const text = fetchText(requestFor(pyStr(url), options));
+    if (!booleanOption(options.split_lines, 'split_lines', true)) return [text];
+    return text === '' ? [] : text.replace(/\r?\n$/, '').split(/\r\n?|\n/);
   });
-  request.on('timeout', () => { throw new Error('timed out'); });
-}
-get(new URL(url), { ...given, ca: caPath && fs.readFileSync(caPath) }, redirects);
-`;
+});
 
-const MOST_REDIRECTS = 10;
-const UNSUPPORTED = ['use_gssapi', 'ciphers', 'unredirected_headers'] as const;
-
-function fetchText(request: Request): string {
-  const program = { path: process.execPath, args: ['-e', FETCH], input: JSON.stringify(request) };
-  const shown = request.url.replace(/\/\/[^/]*@/, '//');
-  const checked = ({ status, stdout, stderr }: ProgramResult): string => {
-    if (status !== 0) throw new TemplateError(`Failed lookup url for ${shown} : ${rstrip(stderr.toString())}`);
-    return bytesToText(stdout);
+function requestFor(url: string, given: Bound<typeof OPTIONS>): UrlRequest {
+  const text = (value: Value = null): string | undefined => (value === null ? undefined : pyStr(value));
+  const texts = (value: Value = null): string[] => [value ?? []].flat().map(pyStr);
+  const headers = Array.from(needDict(given.headers ?? new Map(), 'headers'), ([name, value]) => {
+    return [pyStr(name), pyStr(value)] as const;
+  });
+  if (booleanOption(given.force, 'force')) headers.unshift(['Cache-Control', 'no-cache']);
+  const following = pyStr(given.follow_redirects ?? 'urllib2').toLowerCase();
+  const options = {
+    url_username: text(given.username),
+    url_password: text(given.password),
+    force_basic_auth: booleanOption(given.force_basic_auth, 'force_basic_auth'),
+    use_netrc: booleanOption(given.use_netrc, 'use_netrc', true),
+    use_proxy: booleanOption(given.use_proxy, 'use_proxy', true),
+    validate_certs: booleanOption(given.validate_certs, 'validate_certs', true),
+    timeout: toFloat(given.timeout ?? null),
+    http_agent: optionalText(given.http_agent),
+    ca_path: optionalText(given.ca_path),
+    unix_socket: optionalText(given.unix_socket),
+    ciphers: texts(given.ciphers),
+    unredirected_headers: texts(given.unredirected_headers),
   };
-  return slowAnswer('url lookup', [program.input], {
-    block: () => checked(runBlocking(program)),
-    wait: (signal) => runAwaited(program, signal).then(checked),
-  }) as string;
+  return { url, following: FOLLOWING[oneOf(following, Object.keys(FOLLOWING), 'follow_redirects')]!, headers, options };
 }
 
-/** The proxy that the environment names for a URL, unless `no_proxy` exempts its host. */
-function proxyVariable(url: string): string | undefined {
-  const [, scheme = '', host = ''] = /^(https?):\/\/(?:[^/]*@)?([^/:?#]*)/i.exec(url) ?? [];
-  const setting = (name: string): string => process.env[name] ?? process.env[name.toUpperCase()] ?? '';
-  const exempt = setting('no_proxy')
-    .split(',')
-    .map((entry) => entry.trim().replace(/^\./, ''));
-  if (exempt.some((entry) => entry === '*' || entry === host || (entry !== '' && host.endsWith(`.${entry}`))))
-    return undefined;
-  const name = `${scheme.toLowerCase()}_proxy`;
-  return setting(name) === '' ? undefined : name;
-}
+function fetchText(request: UrlRequest): string {
+  const input = JSON.stringify(request);
+  const shown = request.url.replace(/\/\/[^/]*@/, '//');
+  const failure = (cause: string): Error => new TemplateError(`Failed lookup url for ${shown} : ${cause}`);
 
-export const URL_LOOKUP = lookup(
-  'url',
-  'Gives the lines, or the text, at a URL.',
-  [
-    'split_lines?',
-    'validate_certs?',
-    'ca_path?',
-    'headers?',
-    'username?',
-    'password?',
-    'force_basic_auth?',
-    'force?',
-    'timeout?',
-    'http_agent?',
-    'follow_redirects?',
-    'unix_socket?',
-    'use_proxy?',
-    'use_netrc?',
-    'use_gssapi?',
-    'ciphers?',
-    'unredirected_headers?',
-  ],
-  (terms, options) => {
-    const unsupported = UNSUPPORTED.find((name) => options[name]);
-    if (unsupported) throw new TemplateError(`the url lookup's option '${unsupported}' is not supported`);
-    const headers: Record<string, string> = { 'user-agent': optionalText(options.http_agent) ?? 'ansible-httpget' };
-    if (booleanOption(options.force, 'force')) headers['cache-control'] = 'no-cache';
-    for (const [name, value] of needDict(options.headers ?? new Map(), 'headers'))
-      headers[pyStr(name).toLowerCase()] = pyStr(value);
-    const following = pyStr(options.follow_redirects ?? 'all').toLowerCase();
-    oneOf(following, ['urllib2', 'all', 'yes', 'true', 'safe', 'none', 'no', 'false'], 'follow_redirects');
-    return terms.map(pyStr).flatMap((url) => {
-      const proxy = booleanOption(options.use_proxy, 'use_proxy', true) ? proxyVariable(url) : undefined;
-      if (proxy)
-        throw new TemplateError(`the url lookup does not support the proxy in ${proxy}`, {
-          hint: 'Give use_proxy=false to connect directly.',
-        });
-      const text = fetchText({
-        url,
-        headers,
-        auth: options.username ? `${pyStr(options.username)}:${pyStr(options.password ?? '')}` : undefined,
-        timeout: (toFloat(options.timeout ?? null) ?? 10) * 1000,
-        redirects: ['none', 'no', 'false'].includes(following) ? 0 : MOST_REDIRECTS,
-        rejectUnauthorized: booleanOption(options.validate_certs, 'validate_certs', true),
-        caPath: optionalText(options.ca_path),
-        socketPath: optionalText(options.unix_socket),
-      });
-      if (!booleanOption(options.split_lines, 'split_lines', true)) return [text];
-      return text === '' ? [] : text.replace(/\r?\n$/, '').split(/\r\n?|\n/);
+  function block(): string {
+    const { status, stdout, stderr } = runBlocking({
+      path: process.execPath,
+      args: [join(__dirname, 'fetch-url.js')],
+      input,
     });
-  },
-);
+    if (status !== 0) throw failure(stderr.toString());
+    return bytesToText(stdout);
+  }
+
+  async function wait(signal?: AbortSignal): Promise<string> {
+    const { fetchBody } = await import('./url-request');
+    return fetchBody(request, signal).then(bytesToText, (error: unknown) => Promise.reject(failure(messageOf(error))));
+  }
+
+  return slowAnswer('url lookup', [input], { block, wait }) as string;
+}

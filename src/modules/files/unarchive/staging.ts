@@ -1,11 +1,12 @@
 // Gets an archive to where the host's programs can read it.
 import { expandPath } from '../../../host/expand';
+import { messageFor } from '../../../http/client';
+import { RequestFailure, isSuccess } from '../../../http/message';
 import { joinPath } from '../../../python/paths';
 import { followsUnseenWork, givesBenefitOfDoubtAnywhere } from '../../forecast/doubt';
 import { type ModuleContext, ModuleFailure } from '../../module';
 import { withDownload } from '../../network/download';
-import { Client, messageFor } from '../../network/http/client';
-import { RequestFailure, isSuccess } from '../../network/http/message';
+import { Client } from '../../network/http/client';
 import { temporaryPath } from '../common/temporary';
 import { type Source, controllerSource, findSource } from '../copy/source';
 

@@ -1,5 +1,5 @@
 // A request in the words of curl, GNU wget and BusyBox's wget.
-import type { Request } from './message';
+import type { Request } from '../../../http/message';
 
 /** Headers that may show in a command line, which is the only way into BusyBox's wget. */
 const HARMLESS_HEADER = /^(accept(-\w+)?|cache-control|content-type|if-modified-since|user-agent)$/i;

@@ -1,7 +1,7 @@
 // One request from the host, with whichever client it has, in one round trip.
+import { failureFrom, type Head, isSuccess, type Request, RequestFailure, type Response } from '../../../http/message';
 import { type ModuleContext, ModuleFailure, NotNative } from '../../module';
 import { beyondBusyBox, beyondWget, busyBoxWords, curlSettings, wgetSettings } from './client-settings';
-import { failureFrom, type Head, isSuccess, type Request, RequestFailure, type Response } from './message';
 import PYTHON_CLIENT from './request.py';
 import SCRIPT from './request.sh';
 
@@ -29,7 +29,7 @@ export async function exchange(context: ModuleContext, request: Request): Promis
   if (ending < 0) throw new ModuleFailure(`could not start the request: ${said.at(-1)}`);
   const [client = '', status] = said[ending]!.split(' ');
   if (client === 'none') {
-    if (target.connection === 'local') return (await import('./node-client')).exchangeFromHere(request, context.signal);
+    if (target.connection === 'local') return fromThisProcess(request, context.signal);
     throw new ModuleFailure('an HTTP request needs python3, curl or wget on the host');
   }
   const lacking = client === 'busybox' && beyondBusyBox(request);
@@ -37,6 +37,11 @@ export async function exchange(context: ModuleContext, request: Request): Promis
   if (unable)
     throw new NotNative(`the host has only wget, which cannot be given ${unable}`, {}, 'Install curl or python3.');
   return responseFrom({ client, said: said.slice(0, ending), succeeded: status === '0' }, stdout, request);
+}
+
+async function fromThisProcess(request: Request, signal?: AbortSignal): Promise<Response> {
+  if (!request.url.startsWith('http')) throw new NotNative('FTP needs python3, curl or wget on this machine');
+  return (await import('../../../http/node-client')).exchangeFromHere(request, signal);
 }
 
 function variablesFor(request: Request): [string, string][] {
@@ -74,11 +79,9 @@ interface Attempt {
 function responseFrom({ client, said, succeeded }: Attempt, body: Buffer, request: Request): Response {
   const wasCutOff = body.length > (request.largest ?? Infinity);
   if (request.connection.validate_certs && said.some((line) => line.includes('validation not implemented'))) {
-    throw new RequestFailure(
-      "the host has only BusyBox's wget, which cannot check a certificate",
-      {},
-      'Install curl or python3.',
-    );
+    throw new RequestFailure("the host has only BusyBox's wget, which cannot check a certificate", {
+      hint: 'Install curl or python3.',
+    });
   }
   const heads = headsIn(said);
   const last = heads.at(-1) ?? { status: null, reason: '', headers: [] };

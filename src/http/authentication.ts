@@ -1,6 +1,6 @@
 // Basic and Digest authentication, and credentials from .netrc.
-import { checksumOf, randomToken } from '../../../host/checksums';
-import type { HashName } from '../../../host/host';
+import { checksumOf, randomToken } from '../host/checksums';
+import type { HashName } from '../host/host';
 
 export interface Credentials {
   readonly user: string;

@@ -1,21 +1,19 @@
-// One request from this process, for a local connection on a machine that has no other client.
+// One request from this process.
 import { createWriteStream, existsSync } from 'node:fs';
 import { readFile, rm } from 'node:fs/promises';
 import { type IncomingMessage, request as plainRequest } from 'node:http';
 import { type RequestOptions, request as secureRequest } from 'node:https';
 import { pipeline } from 'node:stream/promises';
-import { messageOf } from '../../../errors/error';
-import { LIMITS } from '../../../errors/limits';
-import { NotNative } from '../../module';
-import { failureFrom, type Head, isSuccess, type Request, type Response } from './message';
+import { messageOf } from '../errors/error';
+import { LIMITS } from '../errors/limits';
+import { couldNotConnect, failureFrom, type Head, isSuccess, type Request, type Response } from './message';
+import { throughProxy } from './proxy';
 
 const SYSTEM_AUTHORITIES = ['/etc/ssl/certs/ca-certificates.crt', '/etc/pki/tls/certs/ca-bundle.crt'];
 
 export async function exchangeFromHere(request: Request, signal?: AbortSignal): Promise<Response> {
-  const { url, connection, saveTo } = request;
-  if (connection.proxy || !url.startsWith('http')) {
-    throw new NotNative(`${connection.proxy ? 'a proxy' : 'FTP'} needs python3, curl or wget on this machine`);
-  }
+  const { url, saveTo } = request;
+  if (!url.startsWith('http')) throw couldNotConnect('FTP is not supported from the controller');
   try {
     const message = await send(request, signal);
     const head = headOf(message);
@@ -35,7 +33,7 @@ async function send(
 ): Promise<IncomingMessage> {
   const contentOf = async (path?: string): Promise<Buffer | undefined> => (path ? readFile(path) : undefined);
   const bytes = body && 'path' in body ? await contentOf(body.path) : body;
-  const options: RequestOptions = {
+  const direct: RequestOptions = {
     method,
     headers: { ...Object.fromEntries(headers), ...(bytes && { 'Content-Length': bytes.length }) },
     signal,
@@ -48,8 +46,9 @@ async function send(
     key: await contentOf(connection.client_key ?? connection.client_cert),
     ciphers: connection.ciphers,
   };
+  const options = connection.proxy ? await throughProxy(new URL(url), new URL(connection.proxy), direct) : direct;
   return new Promise((resolve, reject) => {
-    const sent = (url.startsWith('https') ? secureRequest : plainRequest)(url, options, resolve);
+    const sent = ((options.protocol ?? url).startsWith('https') ? secureRequest : plainRequest)(url, options, resolve);
     sent.on('error', reject).on('timeout', () => sent.destroy(new Error('timed out')));
     sent.end(bytes);
   });

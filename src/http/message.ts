@@ -1,7 +1,10 @@
 // One request and its response, as every kind of client takes and gives them.
-import { ModuleFailure } from '../../module';
+import type { ErrorCode } from '../errors/codes';
+import { TsibleError } from '../errors/error';
 
 export type Headers = readonly (readonly [name: string, value: string])[];
+
+export const CONNECTION_DEFAULTS = { agent: 'ansible-httpget', timeout: 10 } as const;
 
 export interface Connection {
   /** Seconds of silence after which to give up. */
@@ -42,7 +45,9 @@ export interface Response extends Head {
 }
 
 /** No response came. The message is Ansible's for the same cause. */
-export class RequestFailure extends ModuleFailure {}
+export class RequestFailure extends TsibleError {
+  protected static override readonly usualCode: ErrorCode = 'module-failed';
+}
 
 export function couldNotConnect(reason: string): RequestFailure {
   return new RequestFailure(`Request failed: <urlopen error ${reason}>`);

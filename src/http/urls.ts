@@ -1,4 +1,4 @@
-import { percentEncode } from '../../../templating/filters/urls';
+import { textToBytes } from '../python/surrogates';
 import { couldNotConnect, type Head, headerValues, RequestFailure } from './message';
 
 export function parseUrl(text: string): URL {
@@ -15,7 +15,11 @@ export function spelling(url: string): string {
   const [, scheme, authority, rest] = /^(\w+):\/\/([^/?#]*)(.*)$/s.exec(plain)!;
   const place = scheme === 'ftp' ? authority! : authority!.replace(/^.*@/s, '');
   const host = /^[!-~]*$/.test(place) ? place : new URL(plain).host;
-  return `${scheme}://${host}${percentEncode(rest!, /[^!-~]/g)}`;
+  return `${scheme}://${host}${rest!.replace(/[^!-~]+/g, percentEncoded)}`;
+}
+
+function percentEncoded(text: string): string {
+  return textToBytes(text).toString('hex').toUpperCase().replace(/../g, '%$&');
 }
 
 export function unescaped(text: string): string {
