@@ -28,6 +28,8 @@ export interface Channel {
   readonly stderr: Readable;
   /** Resolves once all output has been read, with the reason when the link knows one. */
   readonly closed: Promise<string | undefined>;
+  /** Whether the login that it began with was sent the user's password. */
+  readonly wasSentPassword?: () => boolean;
   /** Ends the command's input and lets go of it. */
   close(): void;
 }

@@ -1,5 +1,6 @@
 import { UnreachableError } from '../../errors/error';
 import type { Channel } from '../../transport/link';
+import { WrongPassword } from '../../transport/ssh/destination';
 import { hostError } from '../errno';
 import { encodePacket, type Field, Packet, PacketReader } from './packets';
 
@@ -63,7 +64,8 @@ export class SftpClient {
 
   private end(reason: string): void {
     if (this.failure) return;
-    this.failure = new UnreachableError(`The SFTP connection to the host ended: ${reason}`);
+    const Failure = this.lastId === 0 && this.channel.wasSentPassword?.() ? WrongPassword : UnreachableError;
+    this.failure = new Failure(`The SFTP connection to the host ended: ${reason}`);
     this.channel.close();
     for (const waiter of this.waiters.values()) waiter.reject(this.failure);
   }

@@ -2,6 +2,7 @@
 import { TsibleError, UnreachableError } from '../../errors/error';
 import type { Channel, Link } from '../../transport/link';
 import { commandLine } from '../../transport/quote';
+import { WrongPassword } from '../../transport/ssh/destination';
 import { randomToken } from '../checksums';
 import type { Become } from '../target';
 import { within } from '../waiting';
@@ -177,7 +178,8 @@ function awaitServer(
     channel.stderr.on('data', (chunk: Buffer) => (errors = (errors + chunk.toString()).slice(-KEPT_OUTPUT)));
     void channel.closed.then((reason) => {
       const said = reason ?? `${errors}\n${begun ? '' : output}`.trim();
-      reject(new UnreachableError(`Failed to connect to the host: ${said || 'the connection was closed'}`));
+      const Failure = !begun && channel.wasSentPassword?.() ? WrongPassword : UnreachableError;
+      reject(new Failure(`Failed to connect to the host: ${said || 'the connection was closed'}`));
     });
   });
   return outcome.finally(() => {

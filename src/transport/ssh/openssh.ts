@@ -127,16 +127,18 @@ export class OpenSsh {
     argv.push(...asOptions(asks ? DEFAULTS : [...DEFAULTS, 'BatchMode=yes']), '--', address, command);
     return new Promise((resolve, reject) => {
       const logIn = (): Promise<unknown> => {
-        const env = asks ? { ...process.env, ...this.context.environmentFor(this.answerer()) } : undefined;
+        let wasSent = false;
+        const answerer = this.answerer(() => (wasSent = true));
+        const env = asks ? { ...process.env, ...this.context.environmentFor(answerer) } : undefined;
         const channel = startProcess(argv, { env, killOnClose: terminal });
-        resolve(channel);
+        resolve({ ...channel, wasSentPassword: () => wasSent });
         return Promise.race([channel.closed, new Promise((spoke) => channel.stdout.once('data', spoke))]);
       };
       this.lastLogin = this.lastLogin.then(() => this.place.inTurn(logIn)).catch(reject);
     });
   }
 
-  private answerer(): Answerer {
+  private answerer(onPassword: () => void): Answerer {
     let { password } = this.destination;
     return async (prompt) => {
       // A jump host's prompt names the jump host, and must not get this host's password.
@@ -145,6 +147,7 @@ export class OpenSsh {
       if (!ours || !/password/i.test(prompt)) return this.context.ask(prompt);
       const answer = password;
       password = undefined;
+      if (answer) onPassword();
       return answer;
     };
   }

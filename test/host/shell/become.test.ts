@@ -6,7 +6,8 @@ import { TsibleError, UnreachableError } from '../../../src/errors/error';
 import type { Host } from '../../../src/host/host';
 import { UnknownBecomeUser } from '../../../src/host/shell/become';
 import type { Become, Target } from '../../../src/host/target';
-import { agentWith, SERVERS, testPool, testSshd } from '../../support/hosts';
+import { project } from '../../support/cli';
+import { agentWith, SERVERS, testPool, testRelay, testSshd } from '../../support/hosts';
 import { administer, describeOnScratchHost } from '../../support/scratch';
 import { freePort, LOCAL, type Sshd, startSshd, untilListening } from '../../support/sshd';
 import { failureOf, sha1, write } from '../contract/subject';
@@ -135,6 +136,29 @@ describeOnScratchHost('become and logins', import.meta.filename, NEEDS, () => {
     await vi.waitUntil(() => administer(`cat ${server} 2>/dev/null || true`) === '', 20_000);
   });
 
+  it('lets a command finish when the connection under its terminal drops', async () => {
+    const relay = await testRelay(sshd);
+    // It outlasts the two seconds after which sudo would kill.
+    const argv = [
+      'sh',
+      '-ec',
+      'touch begun; until [ -e go ]; do sleep 0.05; done; for round in 1 2 3 4 5; do sleep 0.5; seq 50000; done; touch done',
+    ];
+    const commands = SERVERS.map(({ helper }) => {
+      const [cwd, host] = [project(), testPool().host(as('tty', { helper, port: relay.port }), sudo({ password }))];
+      return { cwd, failure: failureOf(host.run({ argv, cwd })) };
+    });
+    const allHave = (name: string) =>
+      vi.waitUntil(() => commands.every(({ cwd }) => readdirSync(cwd).includes(name)), 30_000);
+    await allHave('begun');
+    relay.cut();
+    for (const { cwd, failure } of commands) {
+      expect(await failure).toBeInstanceOf(UnreachableError);
+      writeFileSync(`${cwd}/go`, '');
+    }
+    await allHave('done');
+  });
+
   it('takes the executable and the flags as shell text', async () => {
     const become = sudo({
       executable: 'env GREETING="a b" sudo',
@@ -245,7 +269,11 @@ describeOnScratchHost('become and logins', import.meta.filename, NEEDS, () => {
     it('is tried once when it is wrong', async () => {
       const failures = () => sshd.log().split('Failed password').length;
       const before = failures();
-      const error = await failureOf(testPool().host(byPassword('wrong')).identity());
+      const error = await failureOf(
+        testPool()
+          .host({ ...byPassword('wrong'), retries: 2 })
+          .identity(),
+      );
       expect([error instanceof UnreachableError, failures() - before]).toEqual([true, 1]);
       expect(error.message).toContain('Permission denied');
     });

@@ -173,6 +173,25 @@ describe.skipIf(!needs('sshd', 'ssh', 'python3'))('nothing is lost', () => {
       expect(sh('cat file; getfattr -d file | grep user', dir)).toBe('newuser.added="2"\n');
     });
 
+    it('does not rename its file once its lock has been broken', async () => {
+      const dir = project({ file: 'old' });
+      // A lease holds the writer up at the moment when it reads the file under its lock.
+      const breaker = `import fcntl, glob, os, signal, sys
+ready, tell = os.pipe()
+if os.fork():
+    sys.exit(not os.read(ready, 1))
+os.closerange(0, 3)
+signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGIO])
+fcntl.fcntl(file := open("${dir}/file", "r+"), fcntl.F_SETLEASE, fcntl.F_WRLCK)
+os.write(tell, b"!")
+signal.sigtimedwait([signal.SIGIO], 60)
+os.unlink(*glob.glob("${dir}/.tsible-lock-*"))`;
+      const validate = { argv: ['python3', '-c', breaker, '%s'] };
+      const change = write(`${dir}/file`, 'new', { expect: { checksum: sha1('old') }, validate });
+      expect((await failureOf(testPool().host(target()).apply([change]))).code).toBe('ESTALE');
+      expect([readFileSync(`${dir}/file`, 'utf8'), readdirSync(dir)]).toEqual(['old', ['file']]);
+    });
+
     it('waits until the holder of a lease lets go', async () => {
       const dir = project({ file: 'old' });
       const lease = `import fcntl, signal, sys, time
