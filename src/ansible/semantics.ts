@@ -19,6 +19,10 @@ export interface Semantics {
   readonly strictConditions: boolean;
   /** Braces that a template's author wrote in a string are rendered when a fact or a loop item hands them on. */
   readonly rendersResultsAgain: boolean;
+  /** A fatal error fails every host, so that all of them take the block's `rescue`, and no banner says so. */
+  readonly fatalFailsEveryHost: boolean;
+  /** The recap counts every include that is loaded, and a failed handler that is rescued as rescued. */
+  readonly countsEveryInclude: boolean;
   /** A variable named `ansible_managed` wins over the setting. */
   readonly managedIsVariable: boolean;
   /** `type_debug` calls all text `str`, wherever it came from. */
@@ -45,6 +49,8 @@ function describe(version: AnsibleVersion): Semantics {
     omitsEverywhere: since('2.19'),
     strictConditions: since('2.19'),
     rendersResultsAgain: !since('2.19'),
+    fatalFailsEveryHost: since('2.19'),
+    countsEveryInclude: since('2.19'),
     managedIsVariable: since('2.19'),
     plainTypeNames: since('2.19'),
     loopTermsAsGiven: since('2.19'),

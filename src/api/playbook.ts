@@ -2,7 +2,7 @@ import { warnOfNewerAnsible } from '../bridge/newer-ansible';
 import { loadPlaybook } from '../playbook/playbook';
 import type { Json } from '../python/values';
 import { type PlainRecap, plainRecap } from '../report/plain-events';
-import { runPlays } from '../runner/run';
+import { runPlaybooks } from '../runner/run';
 import {
   COUNT,
   type Expectations,
@@ -66,11 +66,11 @@ export async function runPlaybook(path: string, options: PlaybookOptions = {}): 
   project.config.override('TAGS_SKIP', options.skipTags);
   warnOfNewerAnsible(project.config.versionChoice, project.warn);
   project.checkLimit();
-  const { plays } = loadPlaybook(path, project);
+  const playbook = loadPlaybook(path, project);
 
   const runOptions = runOptionsOf(options, events.listener);
   try {
-    const recap = await runPlays(project, plays, runOptions);
+    const recap = await runPlaybooks(project, [playbook], runOptions);
     events.rethrow();
     return plainRecap(recap);
   } finally {

@@ -59,7 +59,12 @@ async function adhoc(pattern: string, flags: AdhocFlags): Promise<void> {
     const print = adhocReporter(screen, options, flags.oneLine ?? false);
     return flags.tree === undefined ? print : alsoIntoTree(print, flags.tree);
   };
-  await execute({ flags, config, layout, plays: (project) => [adhocPlay(project, pattern, flags)] });
+  await execute({
+    flags,
+    config,
+    layout,
+    load: (project) => [{ name: pattern, plays: [adhocPlay(project, pattern, flags)] }],
+  });
 }
 
 function listHosts(project: Project, pattern: string): void {

@@ -59,7 +59,7 @@ async function edit(module: ModuleDeclaration, flags: EditorFlags): Promise<void
     flags: { ...flags, inventory: [...inventory] },
     config: configure(flags, { standalone: true }),
     layout: editorReporter,
-    plays: (project) => [singleTaskPlay('all', task, process.cwd(), project)],
+    load: (project) => [{ name: '', plays: [singleTaskPlay('all', task, process.cwd(), project)] }],
   });
 }
 

@@ -1,12 +1,12 @@
 // Running plays from the command line: output, passwords, the journal, Ctrl-C and the exit code.
+import { parseBoolean } from '../ansible/booleans';
 import type { Config } from '../config/config';
 import { ExitCode, TsibleError } from '../errors/error';
 import { type Journal, openJournal } from '../journal/journal';
-import type { Play } from '../playbook/model';
-import { parseBoolean } from '../ansible/booleans';
-import type { RunOptions } from '../runner/options';
+import type { Playbook } from '../playbook/model';
 import type { Project } from '../project/project';
-import { runPlays } from '../runner/run';
+import type { RunOptions } from '../runner/options';
+import { runPlaybooks } from '../runner/run';
 import type { ProjectFlags } from './flags';
 import { whileInterruptible } from './interrupt';
 import { type Layout, Output, type OutputFlags } from './output';
@@ -16,17 +16,17 @@ export interface Execution {
   readonly flags: OutputFlags & ProjectFlags & { startAtTask?: string; step?: boolean };
   readonly config: Config;
   readonly layout: Layout;
-  readonly plays: (project: Project) => readonly Play[] | Promise<readonly Play[]>;
+  readonly load: (project: Project) => readonly Playbook[] | Promise<readonly Playbook[]>;
 }
 
-export async function execute({ flags, config, layout, plays }: Execution): Promise<void> {
+export async function execute({ flags, config, layout, load }: Execution): Promise<void> {
   const output = new Output(flags, config, layout);
   let journal: Journal | undefined;
   let exitCode: number;
   try {
     announceVersion(config, output.listener);
     const project = await openProject(flags, config, output.listener);
-    const loaded = await plays(project);
+    const loaded = await load(project);
     const check = checkMode(flags);
     const passwords = await readPasswords(flags, config);
     if (flags.journal !== undefined) journal = openJournal(flags.journal, { maxChangeBytes: flags.journalLimit });
@@ -41,7 +41,7 @@ export async function execute({ flags, config, layout, plays }: Execution): Prom
       startAtTask: flags.startAtTask,
       slice: flags.slice && { ...flags.slice, force: flags.sliceAnyway ?? false },
     };
-    ({ exitCode } = await whileInterruptible((signal) => runPlays(project, loaded, { ...options, signal })));
+    ({ exitCode } = await whileInterruptible((signal) => runPlaybooks(project, loaded, { ...options, signal })));
   } catch (error) {
     output.finish(error instanceof TsibleError ? error.exitCode : ExitCode.unexpected, error);
     throw error;

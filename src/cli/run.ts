@@ -1,8 +1,9 @@
 import type { Command } from 'commander';
+import type { Config } from '../config/config';
 import type { Playbook } from '../playbook/model';
 import { loadPlaybook } from '../playbook/playbook';
-import { PlaybookReporter } from '../report/playbook';
 import type { Project } from '../project/project';
+import { PlaybookReporter } from '../report/playbook';
 import { execute } from './execute';
 import { type RunFlags, addRunFlags, collect } from './flags';
 import { configure, openProject, warningsOnly } from './setup';
@@ -18,6 +19,7 @@ export interface PlaybookFlags extends RunFlags {
   listTasks?: boolean;
   listTags?: boolean;
   policy?: string[];
+  compareWith?: string;
 }
 
 const EXAMPLES = `
@@ -37,6 +39,7 @@ export function define(command: Command): void {
     .option('--step', 'ask before each task')
     .option('--force-handlers', 'run handlers even on hosts that failed')
     .option('--policy <file-or-folder>', 'run nothing if one of these Rego policies is violated', collect)
+    .option('--compare-with <version>', 'with --check, list the tasks that would differ under this version of Ansible')
     .option('--flush-cache', 'accepted for Ansible; tsible keeps no facts between runs')
     .option('--syntax-check', 'read the playbooks, and do nothing')
     .option('--list-tasks', 'list the tasks that would run')
@@ -45,13 +48,18 @@ export function define(command: Command): void {
     .action(run);
 }
 
-async function run(names: string[], flags: PlaybookFlags): Promise<void> {
+function configureRun(flags: PlaybookFlags): Config {
   const config = configure(flags);
   const splitTags = (lists: string[] | undefined): string[] | undefined =>
     lists && [...new Set(lists.flatMap((list) => list.split(',')).map((tag) => tag.trim()))];
   config.override('TAGS_RUN', splitTags(flags.tags));
   config.override('TAGS_SKIP', splitTags(flags.skipTags));
   config.override('DEFAULT_FORCE_HANDLERS', flags.forceHandlers);
+  return config;
+}
+
+async function run(names: string[], flags: PlaybookFlags): Promise<void> {
+  const config = configureRun(flags);
   const load = async (project: Project): Promise<Playbook[]> => {
     project.checkLimit();
     if (!flags.policy) return names.map((name) => loadPlaybook(name, project));
@@ -63,10 +71,14 @@ async function run(names: string[], flags: PlaybookFlags): Promise<void> {
     const project = await openProject(flags, config, warningsOnly);
     return (await import('./listings')).printListings(project, await load(project), flags);
   }
+  if (flags.compareWith !== undefined) {
+    const other = configureRun({ ...flags, ansibleVersion: flags.compareWith });
+    return (await import('./compare')).compareVersions({ flags, configs: [config, other], load });
+  }
   await execute({
     flags,
     config,
     layout: (screen, options) => new PlaybookReporter(screen, options).listener,
-    plays: async (project) => (await load(project)).flatMap((playbook) => playbook.plays),
+    load,
   });
 }

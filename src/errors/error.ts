@@ -81,3 +81,13 @@ export function formatPlace(place: Place): string {
 export function startOf(file: string): Place {
   return { file, line: 1, column: 1 };
 }
+
+/** What `work` gives, or nothing if it meets a fault of the user's. A bug of ours is still thrown. */
+export function ifKnown<Result>(work: () => Result): Result | undefined {
+  try {
+    return work();
+  } catch (error) {
+    if (error instanceof TsibleError) return undefined;
+    throw error;
+  }
+}

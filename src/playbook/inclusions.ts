@@ -17,14 +17,14 @@ import type { EntryFiles, RoleLocation } from './role-files';
 import { writtenArguments } from './task';
 
 const ROLE_OPTIONS = [
-  ...['name', 'role', 'allow_duplicates', 'rolespec_validate'],
+  ...['name', 'role', 'allow_duplicates', 'public', 'rolespec_validate'],
   ...['tasks_from', 'vars_from', 'defaults_from', 'handlers_from'],
 ];
 const OPTIONS: Partial<Record<RunnerAction, readonly string[]>> = {
   import_tasks: ['file', FREE_FORM],
   include_tasks: ['file', FREE_FORM, 'apply'],
   import_role: ROLE_OPTIONS,
-  include_role: [...ROLE_OPTIONS, 'apply', 'public'],
+  include_role: [...ROLE_OPTIONS, 'apply'],
 };
 
 export interface RoleRequest {

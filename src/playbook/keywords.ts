@@ -40,6 +40,7 @@ export const PLAY_ONLY = [
   'order',
   'serial',
   'strategy',
+  'validate_argspec',
 ];
 
 const TASK = [...EVERYWHERE, ...TASK_ONLY, 'action', 'args', 'local_action', 'loop', 'loop_control'];
@@ -79,7 +80,15 @@ export const BOOLEAN_KEYWORDS = new Set([
   'run_once',
 ]);
 
-export const LOOP_CONTROL = new Set(['extended', 'extended_allitems', 'index_var', 'label', 'loop_var', 'pause']);
+export const LOOP_CONTROL = new Set([
+  'break_when',
+  'extended',
+  'extended_allitems',
+  'index_var',
+  'label',
+  'loop_var',
+  'pause',
+]);
 
 const RUNNER_ACTIONS = [
   'import_playbook',
@@ -98,6 +107,7 @@ export const META_ACTIONS = [
   'end_batch',
   'end_host',
   'end_play',
+  'end_role',
   'flush_handlers',
   'noop',
   'refresh_inventory',

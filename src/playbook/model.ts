@@ -90,7 +90,7 @@ export interface RoleUse {
   readonly parent?: RoleUse;
   /** It is listed in its parent's `dependencies`. */
   readonly isDependency: boolean;
-  /** It was included or imported with `public: true`. */
+  /** The `public` option of its include or import, if it was given. */
   readonly isPublic?: boolean;
   /** Mentions with the same identity run once for a host. Absent when duplicates are allowed. */
   readonly identity?: string;
@@ -110,6 +110,8 @@ export interface Play {
   readonly vars: Dict;
   readonly varsFiles: readonly Written[];
   readonly prompts: readonly Prompt[];
+  /** For `validate_argspec`: the `argument_specs` of the `.meta.yml` file beside its playbook. */
+  readonly argumentSpecs?: Written;
   /** `pre_tasks`; roles and `tasks`; `post_tasks`. Handlers run after each. */
   readonly sections: readonly (readonly Step[])[];
   /** One list for each role, then the play's own. */

@@ -1,6 +1,9 @@
-import { ParseError } from '../errors/error';
+import { extname } from 'node:path';
+import { ParseError, startOf } from '../errors/error';
 import { didYouMean } from '../errors/suggest';
 import type { Dict, Value } from '../python/values';
+import { isFile } from '../sources/files';
+import { DATA_ENDINGS } from '../yaml/data-loader';
 import { joinVariables } from '../yaml/places';
 import { PLAY_ONLY } from './keywords';
 import type { LoadingTools, PlayLoading, PlayVariables } from './loading';
@@ -12,6 +15,7 @@ import {
   type Scope,
   type Step,
   type Task,
+  type Written,
   dependenciesOf,
   tasksIn,
 } from './model';
@@ -59,6 +63,7 @@ export function readPlay(mapping: Mapping, imported: Imported, folder: string, t
     own: mapping.pick(PLAY_ONLY),
     scope,
     prompts: mapping.oneOrMany('vars_prompt').map((entry) => readPrompt(Mapping.of(entry, 'a vars_prompt entry'))),
+    argumentSpecs: mapping.get('validate_argspec') && readArgumentSpecs(mapping.place.file, tools),
     sections,
     handlers: [
       ...loading.handlers.filter(isOfListedRole),
@@ -76,6 +81,17 @@ function checkPlay(mapping: Mapping): void {
   if (!hosts || hosts.value === '' || (Array.isArray(hosts.value) && hosts.value.length === 0)) {
     throw new ParseError("the field 'hosts' is required but was not set", hosts?.place ?? mapping.place);
   }
+}
+
+function readArgumentSpecs(playbook: string, tools: LoadingTools): Written | undefined {
+  const stem = playbook.slice(0, playbook.length - extname(playbook).length);
+  const file = DATA_ENDINGS.map((ending) => `${stem}.meta${ending}`).find(isFile);
+  if (file === undefined) return undefined;
+  const read = (): Written | undefined =>
+    Mapping.of({ value: tools.loader.load(file), place: startOf(file) }, 'the metadata of a playbook').get(
+      'argument_specs',
+    );
+  return readPart(tools, { kind: 'file', file, holds: 'metadata' }, read);
 }
 
 /** Starts loading tasks for a play that already has `roles`. It collects the roles and handlers that they add. */

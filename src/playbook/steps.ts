@@ -105,7 +105,7 @@ function importRole(task: Task, loading: PlayLoading): Step[] {
   const request = roleRequest(earlyArguments(task, loading));
   checkImportCycle(request, task, loading);
   const { use, steps } = roleReader(loading).read({ ...request, place: task.place }, task.scope);
-  loading.roles.push(use);
+  if (use.isPublic !== false) loading.roles.push(use);
   return steps;
 }
 

@@ -78,7 +78,10 @@ function checkMeta(task: Task): void {
   if (!META_ACTIONS.includes(wanted)) {
     throw new ParseError(`invalid meta action requested: ${wanted}`, task.place, didYouMean(wanted, META_ACTIONS));
   }
-  if (wanted === 'flush_handlers' && task.isHandler) {
-    throw new ParseError('flush_handlers cannot be used as a handler', task.place);
+  if (['flush_handlers', 'end_role'].includes(wanted) && task.isHandler) {
+    throw new ParseError(`${wanted} cannot be used as a handler`, task.place);
+  }
+  if (wanted === 'end_role' && !task.scope.role) {
+    throw new ParseError("Cannot execute 'end_role' from outside of a role", task.place);
   }
 }

@@ -33,8 +33,8 @@ export function nearestHandler(play: PlayHandlers, name: string): string | undef
 }
 
 /** Listeners of one name count as one. */
-function originOf({ name, place }: Task): string {
-  return name === undefined ? `${place.file}:${place.line}` : pyStr(name);
+function originOf(handler: Task): string | Task {
+  return handler.name === undefined ? handler : pyStr(handler.name);
 }
 
 /** Handlers belong to the play, so their names cannot use a host's variables. */

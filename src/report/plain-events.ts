@@ -57,6 +57,7 @@ export function plainEvent(event: RunEvent): PlainEvent | undefined {
   switch (event.type) {
     case 'host-start':
     case 'transfer':
+    case 'playbook-end':
       return undefined;
     case 'play-start':
       return { type: event.type, name: event.name, hosts: [...event.hosts] };
@@ -83,7 +84,7 @@ export function plainPlace({ file, line, column }: Place): SourcePlace {
   return { file, line, column };
 }
 
-function plainTask({ id, name, action, isHandler, place }: TaskInfo): PlainTask {
+export function plainTask({ id, name, action, isHandler, place }: TaskInfo): PlainTask {
   return { id, name, action, handler: isHandler, place: plainPlace(place) };
 }
 

@@ -49,6 +49,8 @@ export class PlaybookReporter {
         return screen.line(event.text);
       case 'warning':
         return printWarning(screen, event.message, event.place);
+      case 'playbook-end':
+        return printRecap(this.screen, event.stats);
       case 'recap':
         printRecap(screen, event.stats);
         if (this.options.showCustomStats) printCustomStats(screen, event);

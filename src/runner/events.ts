@@ -90,6 +90,8 @@ export type RunEvent =
       readonly total: number;
     }
   | { readonly type: 'warning'; readonly message: string; readonly place?: Place }
+  /** The counts so far, between two playbooks of one run. */
+  | ({ readonly type: 'playbook-end' } & Recap)
   | ({ readonly type: 'recap' } & Recap);
 
 export type Listener = (event: RunEvent) => void;

@@ -1,8 +1,28 @@
 import type { Journal } from '../journal/journal';
+import type { ModuleDeclaration } from '../modules/module';
 import type { Slice } from '../project/slice';
-import type { Listener } from './events';
+import type { Dict } from '../python/values';
+import type { Listener, Status, TaskInfo } from './events';
 
 export type Ask = (question: string, options: { readonly secret: boolean }) => Promise<string>;
+
+export interface TracedTask {
+  readonly info: TaskInfo;
+  readonly host: string;
+  readonly module?: ModuleDeclaration;
+  /** One for each item of a loop. */
+  readonly parts: readonly TracedPart[];
+}
+
+export interface TracedPart {
+  readonly status: Status;
+  readonly result: Dict;
+  readonly args?: Dict;
+  readonly item?: string;
+  readonly noLog: boolean;
+  /** `no_log` or `diff: false`. */
+  readonly hidesContent: boolean;
+}
 
 export interface RunOptions {
   readonly listener: Listener;
@@ -17,6 +37,8 @@ export interface RunOptions {
   readonly connectionPassword?: string;
   readonly becomePassword?: string;
   readonly journal?: Journal;
+  /** Is shown every outcome, with nothing hidden. */
+  readonly trace?: { note(task: TracedTask): void };
   /** Absent when there is no terminal. */
   readonly ask?: Ask;
   /** Stops the run: writes in flight finish, commands are ended, and the recap follows. */

@@ -35,6 +35,8 @@ export class Run {
   /** Until `--start-at-task` has found its task. */
   startAt?: string;
   stepping: boolean;
+  /** A play was stopped because too many of its hosts failed. */
+  wasAborted = false;
   private readonly taskIds = new WeakMap<Task, number>();
   private tasksSeen = 0;
 

@@ -1,5 +1,5 @@
 import { ExitCode } from '../errors/error';
-import { type Play, tasksIn } from '../playbook/model';
+import { type Play, type Playbook, tasksIn } from '../playbook/model';
 import type { Project } from '../project/project';
 import { checkSliceable } from '../project/slice';
 import type { HostStats, Recap } from './events';
@@ -12,18 +12,21 @@ import { declaredModule } from './task/arguments';
 /** By then the first hosts are waited for, so starting a process holds up nothing. */
 const LOGINS_UNDER_WAY_MS = 70;
 
-/** Runs plays that have been loaded. An error that ends the run early is thrown once every connection is closed. */
-export async function runPlays(project: Project, plays: readonly Play[], options: RunOptions): Promise<Recap> {
+/** Runs playbooks that have been loaded. An error that ends the run early is thrown once every connection is closed. */
+export async function runPlaybooks(
+  project: Project,
+  playbooks: readonly Playbook[],
+  options: RunOptions,
+): Promise<Recap> {
   const run = new Run(project, options);
+  const plays = playbooks.flatMap((playbook) => playbook.plays);
   for (const play of plays) checkBeforeStart(run, play);
   const early =
     options.check === 'off' && plays.some((play) => writesOnController(project, play))
       ? setTimeout(() => run.machines.pool.prepareController(), LOGINS_UNDER_WAY_MS)
       : undefined;
   try {
-    for (const play of plays) {
-      if (run.interrupted || !(await runPlay(run, play))) break;
-    }
+    await runInOrder(run, playbooks);
     await Promise.all([...run.jobs.values()].map((job) => job.done));
   } catch (error) {
     if (!run.interrupted) throw error;
@@ -39,6 +42,19 @@ export async function runPlays(project: Project, plays: readonly Play[], options
   const recap = recapOf(run);
   run.emit({ type: 'recap', ...recap });
   return recap;
+}
+
+/** A playbook in which any host has failed is the last one. */
+async function runInOrder(run: Run, playbooks: readonly Playbook[]): Promise<void> {
+  for (const [index, { plays }] of playbooks.entries()) {
+    if (index > 0) {
+      if ([...run.hostStates.values()].some((state) => !state.isWell)) return;
+      run.emit({ type: 'playbook-end', ...recapOf(run) });
+    }
+    for (const play of plays) {
+      if (run.interrupted || !(await runPlay(run, play))) return;
+    }
+  }
 }
 
 function writesOnController({ library }: Project, play: Play): boolean {
@@ -66,6 +82,7 @@ function recapOf(run: Run): Recap {
 function exitCodeOf(run: Run): number {
   const states = [...run.hostStates.values()];
   if (run.interrupted) return ExitCode.interrupted;
+  if (run.wasAborted && states.some((state) => state.failed)) return ExitCode.hostsFailed;
   if (states.some((state) => state.unreachable)) return ExitCode.unreachable;
   if (states.some((state) => state.failed)) return ExitCode.hostsFailed;
   return run.options.failOnChange && states.some((state) => state.stats?.changed) ? ExitCode.changed : ExitCode.ok;

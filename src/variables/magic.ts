@@ -67,8 +67,16 @@ function parentsOf(role: RoleUse): RoleUse[] | undefined {
   return parents.length > 0 ? parents.reverse() : undefined;
 }
 
+const roleUuids = new WeakMap<RoleUse, string>();
+
+function uuidOf(role: RoleUse): string {
+  if (!roleUuids.has(role)) roleUuids.set(role, crypto.randomUUID());
+  return roleUuids.get(role)!;
+}
+
 export const ROLE_VARIABLES = formulas<RoleUse>({
   role_name: (role) => role.name,
+  role_uuid: uuidOf,
   role_path: (role) => role.path,
   ansible_role_name: fullRoleName,
   ansible_collection_name: (role) => role.collection ?? null,

@@ -1,10 +1,9 @@
 // From a survey to the items that checks and policies look at.
 import { join } from 'node:path';
-import { type Place, formatPlace, startOf } from '../../errors/error';
+import { type Place, formatPlace, ifKnown, startOf } from '../../errors/error';
 import { Mapping } from '../../playbook/mapping';
 import { type FileKind, MissingSource } from '../../playbook/observer';
 import { argumentSpecs } from '../../playbook/role-files';
-import { ifKnown } from '../../project/survey/guesses';
 import type { OpenLibrary } from '../../project/survey/open-library';
 import { type Fault, type Survey, describeNotFollowed } from '../../project/survey/survey';
 import type { SurveyedRole, WrittenPart, WrittenStep } from '../../project/survey/written-parts';

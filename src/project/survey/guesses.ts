@@ -1,7 +1,7 @@
 // What a name with a template in it may turn out to be. No lookup or plugin is ever run to find out.
 import { join } from 'node:path';
 import { UserText } from '../../ansible/marked';
-import { TsibleError } from '../../errors/error';
+import { ifKnown } from '../../errors/error';
 import type { Task } from '../../playbook/model';
 import { fnmatch } from '../../python/fnmatch';
 import { pyRepr, pyStr } from '../../python/repr';
@@ -60,16 +60,6 @@ function loopItems({ loop }: Task, templar: Templar): Dict[] | undefined {
   if (!Array.isArray(items)) return undefined;
   const variable = pyStr(loop.control.get('loop_var') ?? 'item');
   return (loop.lookup === 'items' ? items.flat() : items).map((item) => new Map([[variable, item]]));
-}
-
-/** Nothing, if it needs what only a run has. */
-export function ifKnown<Result>(work: () => Result): Result | undefined {
-  try {
-    return work();
-  } catch (error) {
-    if (error instanceof TsibleError) return undefined;
-    throw error;
-  }
 }
 
 export function findAlong(searchPath: readonly string[], subfolder: string, name: string): string | undefined {

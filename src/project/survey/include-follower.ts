@@ -1,6 +1,7 @@
 // Follows the dynamic includes of one play, as far as that can be done without a host.
 import { dirname, extname } from 'node:path';
 import { UserText } from '../../ansible/marked';
+import { ifKnown } from '../../errors/error';
 import { FREE_FORM } from '../../playbook/action';
 import { readInclude } from '../../playbook/dynamic-include';
 import { findTaskFile, includeArguments, includedName } from '../../playbook/inclusions';
@@ -14,7 +15,7 @@ import { pyRepr, pyStr } from '../../python/repr';
 import { type Dict, dictOf } from '../../python/values';
 import type { PlayView } from '../../variables/view';
 import { DATA_ENDINGS } from '../../yaml/data-loader';
-import { type Guess, filesLike, guessFiles, guessesOf, ifKnown } from './guesses';
+import { type Guess, filesLike, guessFiles, guessesOf } from './guesses';
 import type { Survey, SurveyedPlay } from './survey';
 
 /** What is gathered about a play, or about tasks that stand in none. */

@@ -1,6 +1,6 @@
 // The modules, filters, tests, lookups and template files that the tasks of a survey use.
 import { UserText } from '../../ansible/marked';
-import { TsibleError, startOf } from '../../errors/error';
+import { TsibleError, ifKnown, startOf } from '../../errors/error';
 import { runnerAction } from '../../playbook/keywords';
 import type { Task } from '../../playbook/model';
 import { writtenArguments } from '../../playbook/task';
@@ -10,7 +10,7 @@ import { writtenLayers } from '../../variables/precedence';
 import { type PlayView, searchPath } from '../../variables/view';
 import { placeOfVariable } from '../../yaml/places';
 import type { Project } from '../project';
-import { guessFiles, guessNames, ifKnown } from './guesses';
+import { guessFiles, guessNames } from './guesses';
 import type { OpenLibrary } from './open-library';
 import type { NotFollowed, Survey, SurveyedPlay } from './survey';
 import { TextSurvey } from './texts';

@@ -2,6 +2,7 @@
 import { untainted } from '../../ansible/marked';
 import { ParseError, TsibleError } from '../../errors/error';
 import { readInclude } from '../../playbook/dynamic-include';
+import { roleRequest } from '../../playbook/inclusions';
 import type { Step, Task } from '../../playbook/model';
 import { playLoading } from '../../playbook/play';
 import { pyRepr } from '../../python/repr';
@@ -76,10 +77,11 @@ function load(play: PlayRun, task: Task, { args, hosts, outcome }: Request): Ste
   project.guard?.check();
   play.roles.push(...loading.roles);
   play.handlers.push(...loading.handlers);
-  if (file === undefined) return steps;
-  // Ansible does not count an empty file.
-  if (loading.loader.load(file) !== null) for (const host of hosts) play.run.stateOf(host).count('ok');
+  const { countsEveryInclude } = project.config.semantics;
+  const isCounted = countsEveryInclude || (file !== undefined && loading.loader.load(file) !== null);
+  if (isCounted) for (const host of hosts) play.run.stateOf(host).count('ok');
+  if (file === undefined && !countsEveryInclude) return steps;
   const item = outcome.item && (outcome.policy.noLog ? 'None' : outcome.item.label);
-  play.run.emit({ type: 'included', file, hosts, item });
+  play.run.emit({ type: 'included', file: file ?? roleRequest(args).name, hosts, item });
   return steps;
 }

@@ -1,8 +1,10 @@
 import { FREE_FORM } from '../../playbook/action';
 import type { Task } from '../../playbook/model';
 import { writtenArguments } from '../../playbook/task';
+import { playHosts } from '../../project/play-hosts';
 import { pyStr } from '../../python/repr';
 import { Keywords } from '../../variables/keywords';
+import { templarFor } from '../../variables/precedence';
 import type { TaskInfo } from '../events';
 import { skipOutcome } from '../task/condition';
 import { targetOf } from '../task/connection';
@@ -13,7 +15,7 @@ import { templarOf } from '../task/templars';
 import type { PlayRun } from './play-run';
 
 /** The others act on the whole play, and ask the first host's condition only. */
-const FOR_EACH_HOST = ['noop', 'end_host', 'flush_handlers', 'reset_connection'];
+const FOR_EACH_HOST = ['noop', 'end_host', 'end_role', 'flush_handlers', 'reset_connection'];
 
 /** Gives the hosts whose handlers are to run now. */
 export async function runMeta(play: PlayRun, task: Task, info: TaskInfo, hosts: readonly string[]): Promise<string[]> {
@@ -26,14 +28,20 @@ export async function runMeta(play: PlayRun, task: Task, info: TaskInfo, hosts: 
     if (skipped) {
       play.run.emit({ type: 'host-result', ignored: false, summary: false, ...publicResult(assignment, skipped) });
     } else {
-      await ACTIONS[action]?.(assignment);
+      await ACTIONS[action]?.(assignment, hosts);
       acting.push(host);
     }
   }
   return action === 'flush_handlers' ? acting : [];
 }
 
-const ACTIONS: Readonly<Record<string, (assignment: Assignment) => Promise<void> | void>> = {
+/** `present` are all the hosts that have reached the task. */
+type MetaAction = (assignment: Assignment, present: readonly string[]) => Promise<void> | void;
+
+const ACTIONS: Readonly<Record<string, MetaAction>> = {
+  end_role({ play, task, host }) {
+    play.leftRoles.get(task.scope.role!)?.set(host, 'ended');
+  },
   end_host({ play, host }) {
     play.ended.add(host);
   },
@@ -46,19 +54,25 @@ const ACTIONS: Readonly<Record<string, (assignment: Assignment) => Promise<void>
   clear_facts({ play }) {
     for (const host of play.batch) play.store.learntOf(host).facts.clear();
   },
-  clear_host_errors({ play }) {
+  clear_host_errors({ play }, present) {
     for (const host of play.batch) {
       const state = play.run.stateOf(host);
-      // It is back for the next play, not for this one.
-      if (!state.isWell) play.ended.add(host);
+      // A host that has dropped out is back for the next play, not for this one.
+      if (present.includes(host)) play.forgiven.add(host);
+      else if (!state.isWell) play.ended.add(host);
       state.failed = false;
       state.unreachable = false;
     }
   },
-  refresh_inventory({ play: { run } }) {
-    run.project.reloadInventory();
-    for (const change of run.inventoryChanges) change();
-    run.project.inventory.reconcile();
+  refresh_inventory({ play }) {
+    const { project, inventoryChanges } = play.run;
+    project.reloadInventory();
+    for (const change of inventoryChanges) change();
+    project.inventory.reconcile();
+    play.allHosts = playHosts(project, play.play, templarFor(play, play.play.scope));
+    const gone = play.batch.filter((host) => !project.inventory.findHost(host));
+    for (const host of gone) play.ended.add(host);
+    play.batch = play.batch.filter((host) => !gone.includes(host));
   },
   async reset_connection(assignment) {
     const { play, task, host } = assignment;

@@ -21,7 +21,11 @@ export class PlayRun implements PlayView {
   /** `host identity` for each role that is done, and so does not run again. */
   readonly finishedRoles = new Set<string>();
   readonly rolesWithWork = new Map<RoleUse, Set<string>>();
-  /** Hosts that `meta: end_host` took out. */
+  /** The hosts that pass over the rest of a role, since it has run before or since `meta: end_role` ended it. */
+  readonly leftRoles = new Map<RoleUse, Map<string, 'done before' | 'ended'>>();
+  /** Hosts whose failure `meta: clear_host_errors` has cleared while they were finishing a block. */
+  readonly forgiven = new Set<string>();
+  /** Hosts that have left the play, as by `meta: end_host`. */
   readonly ended = new Set<string>();
   readonly throttles = new Map<Task, LimitFunction>();
   name = '';
@@ -32,16 +36,16 @@ export class PlayRun implements PlayView {
   startTask?: Task;
   /** By `meta: end_batch` or `end_play`. */
   stopped?: 'batch' | 'play';
-  /** Too many hosts have failed. Only `always` sections still run, and then the playbook ends. */
-  aborted = false;
+  /** Too many hosts have failed. Only `always` sections still run, and then the playbook ends, with a banner or without. */
+  aborted?: 'announced' | 'silent';
 
   constructor(
     readonly run: Run,
     readonly play: Play,
     /** The answers to `vars_prompt`. */
     readonly answers: Dict,
-    readonly allHosts: readonly string[] = [],
-    readonly batch: readonly string[] = [],
+    public allHosts: readonly string[] = [],
+    public batch: readonly string[] = [],
   ) {
     this.store = run.project.variables;
     this.foreseenFiles = run.machines.foreseenFiles;

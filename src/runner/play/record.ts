@@ -1,12 +1,11 @@
 // What an outcome leaves behind: variables, notifications, counts, and the event that tells of it.
-import { Tainted, asWritten } from '../../ansible/marked';
+import { Tainted } from '../../ansible/marked';
 import { runnerAction } from '../../playbook/keywords';
-import { writtenArguments } from '../../playbook/task';
-import { rolePrefix } from '../../project/task-names';
 import { pyStr } from '../../python/repr';
-import { dictOf } from '../../python/values';
 import { notePlace } from '../../yaml/places';
 import type { Status } from '../events';
+import type { TracedTask } from '../options';
+import { declaredModule } from '../task/arguments';
 import {
   type Assignment,
   type Effect,
@@ -17,6 +16,7 @@ import {
   statusOf,
 } from '../task/outcome';
 import { publicResult, publishItem } from '../task/publish';
+import { describeFailedTask } from './failed-task';
 import { notifyHandlers } from './notify';
 
 export interface Recording {
@@ -36,6 +36,7 @@ export function record(assignment: Assignment, outcome: Outcome, recording: Reco
   const ignored = isIgnored(status, outcome.policy);
   const isInclusion = succeeded && runnerAction(task.action) !== undefined;
 
+  play.run.options.trace?.note(traced(assignment, outcome));
   register(assignment, outcome, recording);
   if (succeeded) {
     const { effects, notify } = consequencesOf(outcome);
@@ -43,13 +44,25 @@ export function record(assignment: Assignment, outcome: Outcome, recording: Reco
     if (status === 'changed') notifyHandlers(assignment, notify);
   }
   if (!isInclusion) count(assignment, outcome, ignored, recording);
-  if (status !== 'skipped') noteRoleWork(assignment);
+  if (status !== 'skipped' && status !== 'unreachable') noteRoleWork(assignment);
 
   const isLoop = outcome.kind === 'looped';
   if (isLoop) publishItem(assignment, outcome.items.at(-1)!);
   const summary = isInclusion || (isLoop && !outcome.policy.noLog && status !== 'skipped');
   play.run.emit({ type: 'host-result', ignored, summary, ...publicResult(assignment, outcome) });
   return status === 'failed' && !ignored;
+}
+
+function traced({ play, task, info, host }: Assignment, outcome: Outcome): TracedTask {
+  const parts = (outcome.kind === 'looped' ? outcome.items : [outcome]).map((part) => ({
+    status: statusOf(part.result),
+    result: part.result,
+    args: 'args' in part ? part.args : undefined,
+    item: part.item?.label,
+    noLog: part.policy.noLog,
+    hidesContent: part.policy.noLog || (part.kind === 'ran' && !part.wantsDiff),
+  }));
+  return { info, host, module: declaredModule(task, play.run.project.library), parts };
 }
 
 function isIgnored(status: Status, { ignoreErrors, ignoreUnreachable }: FailurePolicy): boolean {
@@ -104,23 +117,22 @@ function count(assignment: Assignment, outcome: Outcome, ignored: boolean, recor
   if (holds(result, 'changed')) state.count('changed');
 }
 
-function countFailure({ play, task, info, host }: Assignment, outcome: Outcome, recording: Recording): void {
+function countFailure(
+  assignment: Assignment,
+  outcome: Outcome,
+  { rescuable, isMissingInclude, receivers }: Recording,
+): void {
+  const { play, task, host } = assignment;
   const state = play.run.stateOf(host);
-  state.count(recording.rescuable && !recording.isMissingInclude ? 'rescued' : 'failed');
-  if (!recording.rescuable) {
-    state.failed = true;
-    return;
-  }
-  const failedTask = dictOf({
-    name: task.name === undefined ? '' : info.name.slice(rolePrefix(task).length),
-    action: info.action,
-    args: outcome.kind === 'ran' ? outcome.args : asWritten(writtenArguments(task)),
-    tags: asWritten([...task.scope.tags]),
-  });
-  for (const receiver of recording.receivers) {
+  const { countsEveryInclude } = play.run.config.semantics;
+  const countsAsRescued = rescuable && !isMissingInclude && (countsEveryInclude || !task.isHandler);
+  state.count(countsAsRescued ? 'rescued' : 'failed');
+  // Such a host takes its rescue and finishes the play, but gets no later one.
+  if (!rescuable || isMissingInclude) state.failed = true;
+  if (!rescuable) return;
+  const failedTask = new Tainted(describeFailedTask(assignment, outcome));
+  for (const receiver of receivers) {
     const { assigned } = play.store.learntOf(receiver);
-    assigned
-      .set('ansible_failed_task', new Tainted(failedTask))
-      .set('ansible_failed_result', new Tainted(outcome.result));
+    assigned.set('ansible_failed_task', failedTask).set('ansible_failed_result', new Tainted(outcome.result));
   }
 }

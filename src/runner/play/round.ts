@@ -7,7 +7,7 @@ import type { TaskInfo } from '../events';
 import { declaredModule } from '../task/arguments';
 import { attempt } from '../task/attempt';
 import { runLoop } from '../task/loop';
-import { type Assignment, type Outcome, statusOf } from '../task/outcome';
+import type { Assignment, Outcome } from '../task/outcome';
 import type { PlayRun } from './play-run';
 import { record } from './record';
 
@@ -16,11 +16,14 @@ export interface Walk {
   readonly play: PlayRun;
   /** A `rescue` section waits for a failure here. */
   readonly rescuable: boolean;
+  /** An `always` section is yet to come. */
+  readonly hasAlways?: boolean;
 }
 
 export interface Round {
   readonly outcomes: ReadonlyMap<string, Outcome>;
   readonly failed: Set<string>;
+  readonly rules: RoundRules;
 }
 
 const ROUND_KEYWORDS = ['run_once', 'throttle', 'any_errors_fatal'];
@@ -31,6 +34,10 @@ export async function runRound(walk: Walk, task: Task, info: TaskInfo, hosts: re
   const runners = rules.once ? hosts.slice(0, 1) : hosts;
   const outcomes = new Map<string, Outcome>();
   const failed = new Set<string>();
+  // Also the hosts that are elsewhere in the play, as in another include.
+  const everyone = rules.shared
+    ? [...new Set([...hosts, ...(play.lockstep ? play.wellHosts(play.batch) : [])])]
+    : undefined;
   play.run.emit({ type: 'task-start', task: info, hosts: runners });
 
   const work = async (host: string): Promise<void> => {
@@ -38,17 +45,10 @@ export async function runRound(walk: Walk, task: Task, info: TaskInfo, hosts: re
     const outcome = await outcomeUnlessInterrupted(assignment);
     if (!outcome) return;
     outcomes.set(host, outcome);
-    if (record(assignment, outcome, { receivers: rules.shared ? hosts : [host], rescuable })) failed.add(host);
+    if (record(assignment, outcome, { receivers: everyone ?? [host], rescuable })) failed.add(host);
   };
   await allSettled(runners.map((host) => rules.throttle(() => play.run.forks(() => work(host)))));
-
-  if (rules.once && failed.size > 0) for (const host of hosts) failed.add(host);
-  const lostOne = [...outcomes].some(
-    ([host, { result }]) => statusOf(result) === 'unreachable' && !play.takesPart(host),
-  );
-  const isFatal = (rules.fatal || rules.once) && (lostOne || (failed.size > 0 && !rescuable));
-  if (play.lockstep) stopIfTooManyFailed(play, isFatal, failed.size > 0);
-  return { outcomes, failed };
+  return { outcomes, failed, rules };
 }
 
 interface RoundRules {
@@ -96,15 +96,4 @@ async function outcomeUnlessInterrupted(assignment: Assignment): Promise<Outcome
 export async function allSettled(work: readonly Promise<unknown>[]): Promise<void> {
   const rejected = (await Promise.allSettled(work)).find((settled) => settled.status === 'rejected');
   if (rejected) throw rejected.reason;
-}
-
-function stopIfTooManyFailed(play: PlayRun, isFatal: boolean, hasNewFailure: boolean): void {
-  const limit = play.maxFailPercentage;
-  const failedShare = (): number =>
-    play.batch.filter((host) => play.run.stateOf(host).failed).length / play.batch.length;
-  const isOverLimit = limit !== undefined && hasNewFailure && failedShare() * 100 > limit;
-  if (!isFatal && !isOverLimit) return;
-  play.aborted = true;
-  // Ansible says this once for the percentage and once more for the end of the play.
-  if (isOverLimit) play.run.emit({ type: 'no-hosts-left' });
 }

@@ -1,13 +1,14 @@
 // Walks a play's steps with a set of hosts. Each function gives back the hosts that failed in it.
 import { runnerAction } from '../../playbook/keywords';
 import { withoutSource } from '../../playbook/mapping';
-import type { Block, RoleSteps, Step, Task } from '../../playbook/model';
+import { type Block, type RoleSteps, type Step, type Task, roleChain } from '../../playbook/model';
 import { checkSliceable } from '../../project/slice';
 import { isChosen, renderedOrWritten, taskName } from '../../project/task-names';
 import { pyStr } from '../../python/repr';
 import type { Value } from '../../python/values';
 import { templarFor } from '../../variables/precedence';
 import type { TaskInfo } from '../events';
+import { spreadFailures } from './fatal-errors';
 import { loadIncludes } from './includes';
 import { runMeta } from './meta';
 import { deliverNotices } from './notify';
@@ -40,35 +41,61 @@ function runStep(at: Position, step: Step, hosts: readonly string[]): Promise<Fa
 }
 
 async function runBlock(at: Position, block: Block, hosts: readonly string[]): Promise<Failed> {
+  const { play } = at;
   const hasRescue = block.rescue.length > 0;
-  const inBody = await runSteps({ ...at, rescuable: at.rescuable || hasRescue }, block.body, hosts);
-  const stillFailed = hasRescue
-    ? await runSteps(
-        at,
-        block.rescue,
-        hosts.filter((host) => inBody.has(host)),
-      )
-    : inBody;
-  const inAlways = await runSteps({ ...at, finishing: at.finishing || at.play.aborted }, block.always, hosts);
-  return new Set([...stillFailed, ...inAlways]);
+  const inside = { ...at, hasAlways: at.hasAlways || block.always.length > 0 };
+  const inBody = await runSteps({ ...inside, rescuable: at.rescuable || hasRescue }, block.body, hosts);
+  const toRescue = hosts.filter((host) => inBody.has(host));
+  const stillFailed = hasRescue ? await runSteps(inside, block.rescue, toRescue) : inBody;
+
+  for (const host of stillFailed) play.forgiven.delete(host);
+  const inAlways = await runSteps(
+    { ...at, finishing: at.finishing || play.aborted !== undefined },
+    block.always,
+    hosts,
+  );
+  return new Set([...[...stillFailed].filter((host) => !play.forgiven.has(host)), ...inAlways]);
 }
 
 async function runRole(at: Position, { use, body }: RoleSteps, hosts: readonly string[]): Promise<Failed> {
-  const { finishedRoles, rolesWithWork } = at.play;
+  const { finishedRoles, rolesWithWork, leftRoles } = at.play;
   const keyOf = (host: string): string => `${host} ${use.identity}`;
-  const due = use.identity === undefined ? hosts : hosts.filter((host) => !finishedRoles.has(keyOf(host)));
-  const failed = await runSteps(at, body, due);
+  const left = leftRoles.get(use) ?? new Map<string, 'done before' | 'ended'>();
+  leftRoles.set(use, left);
+  for (const host of hosts) {
+    if (use.identity !== undefined && finishedRoles.has(keyOf(host))) left.set(host, 'done before');
+  }
+  const failed = await runSteps(at, body, hosts);
   // A role whose tasks were all skipped has not run, and may still run where it is named again.
-  for (const host of due) {
-    if (!failed.has(host) && rolesWithWork.get(use)?.has(host)) finishedRoles.add(keyOf(host));
+  for (const host of hosts) {
+    const hasRun = rolesWithWork.get(use)?.has(host) || left.get(host) === 'ended';
+    if (hasRun && !failed.has(host)) finishedRoles.add(keyOf(host));
+    left.delete(host);
   }
   return failed;
 }
 
-async function runTask(at: Position, task: Task, hosts: readonly string[]): Promise<Failed> {
+/** A role that has run before still runs the roles that it imports. One that was ended does not. */
+function hostsStillInRole(
+  { leftRoles }: PlayRun,
+  { scope, isHandler }: Task,
+  hosts: readonly string[],
+): readonly string[] {
+  let remaining = hosts;
+  for (const role of isHandler ? [] : roleChain(scope.role)) {
+    const left = leftRoles.get(role);
+    if (!left?.size) continue;
+    remaining = remaining.filter((host) => (role === scope.role ? !left.has(host) : left.get(host) !== 'ended'));
+  }
+  return remaining;
+}
+
+async function runTask(at: Position, task: Task, reaching: readonly string[]): Promise<Failed> {
   const { play } = at;
+  const hosts = hostsStillInRole(play, task, reaching);
+  if (hosts.length === 0) return NOBODY;
   if (play.startTask === task) play.startTask = undefined;
-  // Facts, whose task stands at the play itself, are gathered even when the run starts further down.
+  // The implicit tasks, which stand at the play itself, run even when the run starts further down.
   const isBeforeStart = play.startTask !== undefined && task.place !== play.play.place;
   if (isBeforeStart || !isChosen(play, task)) return NOBODY;
   checkSliceable(play.run.options.slice, task);
@@ -78,8 +105,9 @@ async function runTask(at: Position, task: Task, hosts: readonly string[]): Prom
   if (play.run.stepping && !(await confirmStep(play, info))) return NOBODY;
 
   const round = await runRound(at, task, info, hosts);
-  if (!action) return round.failed;
-  for (const included of loadIncludes(at, task, info, round, hosts)) {
+  const includes = action ? loadIncludes(at, task, info, round, hosts) : [];
+  spreadFailures(at, round, hosts);
+  for (const included of includes) {
     const well = included.hosts.filter((host) => !round.failed.has(host));
     for (const host of await runSteps(at, included.steps, well)) round.failed.add(host);
   }

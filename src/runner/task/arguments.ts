@@ -1,10 +1,10 @@
+import { UserText, asWritten, userText } from '../../ansible/marked';
 import { TsibleError } from '../../errors/error';
 import type { ModuleDeclaration } from '../../modules/module';
 import { FREE_FORM, parseArguments, unknownModule } from '../../playbook/action';
 import type { Library } from '../../playbook/loading';
 import type { Task } from '../../playbook/model';
-import { UserText, userText } from '../../ansible/marked';
-import { pyStr, typeName } from '../../python/repr';
+import { pyRepr, pyStr, typeName } from '../../python/repr';
 import { type Dict, type Value, isDict } from '../../python/values';
 import { OMIT, type Templar, UndefinedError } from '../../templating/templar';
 import { placeOfKey } from '../../yaml/places';
@@ -126,13 +126,27 @@ export function renderEnvironment(
   return environment;
 }
 
-/** A play's environment often uses facts, which the task that gathers them cannot have yet. */
+function usesEnvironmentFact(value: Value): boolean {
+  return /ansible_env|ansible_facts\W+env/.test(pyRepr(asWritten(value)));
+}
+
+/** A play's environment often extends the host's own, which the task that gathers facts cannot know yet. */
 function renderIfPossible(value: Value, templar: Templar, lenient: boolean): Value {
   try {
     return templar.render(value);
   } catch (error) {
-    if (lenient && error instanceof UndefinedError) return null;
-    throw error;
+    if (!lenient || !(error instanceof UndefinedError) || !usesEnvironmentFact(value)) throw error;
+    // Where a dictionary is rendered in order, the entries before the one that needs facts are kept.
+    if (!isDict(value) || templar.semantics.lazyContainers) return null;
+    const entries = [...value];
+    return templar.render(
+      new Map(
+        entries.slice(
+          0,
+          entries.findIndex(([, text]) => usesEnvironmentFact(text)),
+        ),
+      ),
+    );
   }
 }
 

@@ -1,10 +1,12 @@
 // The pipeline of one task, or of one item of its loop: condition, arguments, route, attempt, verdict.
-import { TsibleError } from '../../errors/error';
+import { TsibleError, ifKnown } from '../../errors/error';
+import { FREE_FORM } from '../../playbook/action';
 import { includeArguments } from '../../playbook/inclusions';
 import { runnerAction } from '../../playbook/keywords';
 import type { Task } from '../../playbook/model';
 import { pyStr } from '../../python/repr';
-import { dictOf } from '../../python/values';
+import { type Dict, dictOf, isDict } from '../../python/values';
+import { Keywords } from '../../variables/keywords';
 import type { Templar } from '../../templating/templar';
 import { BadDelegate, type Call, prepareCall } from './call';
 import { failurePolicy, skipOutcome } from './condition';
@@ -46,7 +48,7 @@ function prepare(assignment: Assignment, item: ItemSetting): Call | Outcome {
     return prepareCall(assignment, item, templar, policy);
   } catch (error) {
     if (!(error instanceof TsibleError)) throw error;
-    return { ...faultyOutcome(error, policy), delegate: error instanceof BadDelegate ? error.written : undefined };
+    return { ...faultyOutcome(error, policy), delegate: delegateOfFault(assignment, templar, error) };
   }
 }
 
@@ -58,7 +60,8 @@ function includedOutcome(task: Task, templar: Templar, policy: FailurePolicy): I
 }
 
 async function runCall(call: Call): Promise<Ran> {
-  const { assignment, policy, args, wantsDiff } = call;
+  const { assignment, policy, wantsDiff } = call;
+  const args = argumentsAsGiven(call);
   const performed = await withRetries(call, (attempts) => performAndJudge(call, attempts));
   tellForecast(call, performed);
   const { result, failure, effects, shows, bridged } = performed;
@@ -73,4 +76,17 @@ async function performAndJudge(call: Call, attempts: number | undefined): Promis
   const performed = await perform(call, attempts);
   tellJournal(call, performed);
   return hasVerdict(call.assignment.task) ? rendering(call.assignment, () => judge(call, performed)) : performed;
+}
+
+/** Free-form text goes back under the name that Ansible gives it. */
+function argumentsAsGiven({ args, module: { freeForm }, assignment }: Call): Dict {
+  const wasFreeForm =
+    freeForm !== undefined && assignment.task.args.some((layer) => isDict(layer) && layer.has(FREE_FORM));
+  return wasFreeForm ? new Map([...args].map(([name, value]) => [name === freeForm ? FREE_FORM : name, value])) : args;
+}
+
+function delegateOfFault({ task, host }: Assignment, templar: Templar, error: TsibleError): string | undefined {
+  if (error instanceof BadDelegate) return error.written;
+  const delegate = ifKnown(() => new Keywords(task.scope.keywords, templar).text('delegate_to'));
+  return delegate === host ? undefined : delegate;
 }

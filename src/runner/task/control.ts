@@ -58,7 +58,9 @@ export class TaskControl implements RunControl {
   joinGroup(name: string, parents: readonly string[]): boolean {
     this.changeInventory(() => {
       const { inventory } = this.assignment.play.run.project;
-      const { vars } = this.assignment.play.store.inventoryHost(this.assignment.host);
+      const vars = inventory.findHost(this.assignment.host)?.vars;
+      // A refresh of the inventory may have dropped the host.
+      if (!vars) return;
       const group = inventory.group(name);
       for (const parent of parents) inventory.addChild(inventory.group(parent), group);
       // The implicit localhost enters the inventory here, and has to stay local.

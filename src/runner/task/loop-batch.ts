@@ -30,7 +30,9 @@ export function isBatchable({ task, play }: Assignment): boolean {
   const module = declaredModule(task, project.library);
   const isTimed =
     ['until', 'retries', 'async'].some((name) => task.own.has(name)) || task.scope.keywords.has('timeout');
-  return module?.batches === true && !isTimed && config.get('TASK_TIMEOUT') === 0;
+  return (
+    module?.batches === true && !task.loop?.control.has('break_when') && !isTimed && config.get('TASK_TIMEOUT') === 0
+  );
 }
 
 /** Gives the outcomes of as many items, from the first, as could be finished this way. */

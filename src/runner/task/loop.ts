@@ -5,8 +5,9 @@ import type { Loop } from '../../playbook/model';
 import { pyStr } from '../../python/repr';
 import { type Dict, dictOf } from '../../python/values';
 import { type Templar, UndefinedError } from '../../templating/templar';
+import { placeOfKey } from '../../yaml/places';
 import { attempt } from './attempt';
-import { failurePolicy, skipOutcome } from './condition';
+import { allHold, failurePolicy, skipOutcome } from './condition';
 import { LARGEST_BATCH, isBatchable, runBatch } from './loop-batch';
 import { type LoopPlan, itemLayer, planLoop } from './loop-items';
 import { type Assignment, type Looped, type Outcome, consequencesOf, endsLoop, faultyOutcome, holds } from './outcome';
@@ -56,18 +57,36 @@ async function runItems(assignment: Assignment, loop: Loop, plan: LoopPlan): Pro
   for await (const attempted of attemptItems(assignment, plan, carried)) {
     if (endsLoop(attempted)) return attempted;
     const variables = plan.items[outcomes.length]!;
-    const outcome = asItem(assignment, attempted, {
-      loop,
-      plan,
-      variables,
-      onTop: [carried, itemLayer(plan, variables)],
-    });
+    const onTop = [carried, itemLayer(plan, variables)];
+    const item = { loop, plan, variables, onTop };
+    const outcome = loop.control.has('label')
+      ? await rendering(assignment, () => asItem(assignment, attempted, item))
+      : asItem(assignment, attempted, item);
     outcomes.push(outcome);
     if (isLast(outcome)) break;
-    publishItem(assignment, outcome);
     carry(assignment, outcome, carried);
+    const breaks =
+      loop.control.has('break_when') && (await rendering(assignment, () => breakVerdict(assignment, loop, onTop)));
+    if (breaks === true) break;
+    publishItem(assignment, outcome);
+    if (breaks) return faultyOutcome(breaks, outcome.policy);
   }
   return combine(outcomes);
+}
+
+/** Whether `break_when` ends the loop after an item, or the fault in it. */
+function breakVerdict(assignment: Assignment, loop: Loop, onTop: readonly Dict[]): boolean | TsibleError {
+  const value = loop.control.get('break_when') ?? [];
+  if (Array.isArray(value) && value.length === 0) return false;
+  try {
+    return allHold(
+      { value, place: placeOfKey(loop.control, 'break_when') ?? loop.items.place },
+      templarOf(assignment, { onTop }),
+    );
+  } catch (error) {
+    if (error instanceof TsibleError) return error;
+    throw error;
+  }
 }
 
 /** In batches while that works, and from then on one by one. */
