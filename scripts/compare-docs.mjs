@@ -1,6 +1,6 @@
 // Lists what Ansible documents and tsible does not declare: plugins, options, aliases, choices and flags.
 // Usage: [ANSIBLE_BIN=FOLDER] npm run compare-docs [-- KIND...], where a kind is module, filter, test, lookup or flag.
-import { execFileSync } from 'node:child_process';
+import { execFileSync, spawnSync } from 'node:child_process';
 import { join } from 'node:path';
 
 const KINDS = ['module', 'filter', 'test', 'lookup', 'flag'];
@@ -18,8 +18,9 @@ function outputOf(program, args) {
   return execFileSync(program, args, { encoding: 'utf8', maxBuffer: 2 ** 28, stdio: ['ignore', 'pipe', 'pipe'] });
 }
 
+const CLI = join(process.env.TSIBLE_DIST ?? 'dist', 'tsible.js');
 const ansible = (program, ...args) => outputOf(join(process.env.ANSIBLE_BIN ?? '', program), args);
-const tsible = (...args) => outputOf(process.execPath, [join(process.env.TSIBLE_DIST ?? 'dist', 'tsible.js'), ...args]);
+const tsible = (...args) => outputOf(process.execPath, [CLI, ...args]);
 
 /** The words after a trait's opening, such as the names in `also named dest, name`. */
 function listedIn({ traits = [] }, opening) {
@@ -66,11 +67,19 @@ function flagsIn(help) {
   return new Set(headings.flatMap((heading) => heading.match(/(?<![\w-])--?[A-Za-z][\w-]*/g)));
 }
 
+/** Some flags are left out of our help. The last flag is always refused, so that nothing runs. */
+function isRefused(command, flag) {
+  const { stderr } = spawnSync(process.execPath, [CLI, ...command, flag, 'x', '--not-a-flag'], { encoding: 'utf8' });
+  return stderr.includes(`unknown option '${flag}'`);
+}
+
 function flagGaps() {
   return COMMANDS.flatMap(({ theirs, ours }) => {
     const known = flagsIn(tsible(...ours, '--help'));
-    const missing = [...flagsIn(ansible(...theirs, '--help'))].filter((flag) => !known.has(flag));
-    return missing.map((flag) => `${theirs.join(' ')}: ${flag} is not in our help`);
+    const missing = [...flagsIn(ansible(...theirs, '--help'))].filter(
+      (flag) => !known.has(flag) && isRefused(ours, flag),
+    );
+    return missing.map((flag) => `${theirs.join(' ')}: no flag ${flag}`);
   });
 }
 

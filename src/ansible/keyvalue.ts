@@ -22,6 +22,7 @@ export function parseKeyValues(text: string, onlyKeys?: ReadonlySet<string>): Ke
   let rest = '';
   let previousEnd = 0;
   let continues = false;
+  let followsPair = false;
   for (const { start, end } of splitWords(text)) {
     const word = text.slice(start, end);
     const gap = gapBefore(start);
@@ -35,12 +36,16 @@ export function parseKeyValues(text: string, onlyKeys?: ReadonlySet<string>): Ke
     }
     if (pair && (!onlyKeys || onlyKeys.has(pair.key))) {
       pairs.set(pair.key, pair.value);
-      if (gap.includes('\n') && rest) rest += '\n';
+      // A pair leaves the line breaks before it, and the indentation but for one space.
+      if (rest && gap.includes('\n')) rest += gap.replace(/ $/, '');
+      followsPair = true;
     } else {
       rest += (rest || pairs.size === 0 ? gap : '') + word;
+      followsPair = false;
     }
   }
-  if (rest && pairs.size === 0) rest += gapBefore(text.length);
+  const ending = gapBefore(text.length);
+  if (rest && !followsPair) rest += ending;
   return { pairs, rest };
 
   function gapBefore(position: number): string {

@@ -33,6 +33,10 @@ export interface Semantics {
   readonly debugShowsErrors: boolean;
   /** `bool` gives false for null, `from_yaml_all` an empty list, and an option of text an empty text. */
   readonly nullIsEmpty: boolean;
+  /** Every failed result has `exception`, and some messages of modules leave out the system's own error. */
+  readonly structuredFailures: boolean;
+  /** The facts give a disk's `sectors` as a number. */
+  readonly sectorsAreNumbers: boolean;
 }
 
 const REVISIONS: Record<AnsibleVersion, number> = { '2.16': 5, '2.17': 14, '2.18': 14, '2.19': 7, '2.20': 3 };
@@ -56,6 +60,8 @@ function describe(version: AnsibleVersion): Semantics {
     loopTermsAsGiven: since('2.19'),
     debugShowsErrors: since('2.19'),
     nullIsEmpty: since('2.19'),
+    structuredFailures: since('2.19'),
+    sectorsAreNumbers: since('2.19'),
   };
 }
 

@@ -65,6 +65,13 @@ export const SETTINGS = {
     'INVENTORY_ANY_UNPARSED_IS_FAILED',
     'no',
   ),
+  INVENTORY_ENABLED: setting(
+    'list',
+    'inventory.enable_plugins',
+    'INVENTORY_ENABLED',
+    'host_list,script,auto,yaml,ini,toml',
+  ),
+  INVENTORY_USE_EXTRA_VARS: setting('bool', 'inventory_plugins.use_extra_vars', 'INVENTORY_USE_EXTRA_VARS', 'no'),
   INVENTORY_EXPORT: setting('bool', 'inventory.export', 'INVENTORY_EXPORT', 'no'),
   HOST_PATTERN_MISMATCH: setting('text', 'inventory.host_pattern_mismatch', 'HOST_PATTERN_MISMATCH', 'warning'),
   LOCALHOST_WARNING: setting('bool', 'localhost_warning', 'LOCALHOST_WARNING', 'yes'),

@@ -11,11 +11,11 @@ export function splitPort(written: string): { name: string; port?: number } {
 }
 
 /** Adds every host that a written name stands for. */
-export function addHosts(inventory: Inventory, written: string, group: Group, place: Place): InventoryHost[] {
+export function addHosts(inventory: Inventory, written: string, group: Group, place?: Place): InventoryHost[] {
   const { name, port } = splitPort(written);
   return expandRanges(name, place).map((hostName) => {
     const isNew = !inventory.hosts.has(hostName);
-    const host = inventory.addHost(hostName, group, place.file);
+    const host = inventory.addHost(hostName, group, place?.file);
     if (port !== undefined && isNew) host.vars.set('ansible_port', port);
     return host;
   });

@@ -2,12 +2,12 @@ import { dirname, extname, join, resolve } from 'node:path';
 import type { Config } from '../config/config';
 import { ParseError, TsibleError, formatPlace } from '../errors/error';
 import { compilePattern } from '../python/re/pattern';
-import { type Value, isDict } from '../python/values';
+import { type Dict, isDict } from '../python/values';
 import { exists, isDirectory, isExecutable, readBytes, sortedNames } from '../sources/files';
 import { expandHome } from '../sources/home';
 import { isVault } from '../vault/cipher';
 import { DATA_ENDINGS, type DataLoader } from '../yaml/data-loader';
-import { splitPort } from './host-names';
+import { addHosts, splitPort } from './host-names';
 import { readIniSource } from './ini-source';
 import { Inventory } from './inventory';
 import { readPluginSource, readScriptSource } from './script-source';
@@ -16,6 +16,7 @@ import { readYamlSource } from './yaml-source';
 export interface InventoryTools {
   readonly config: Config;
   readonly loader: DataLoader;
+  readonly extraVars?: readonly Dict[];
   readonly warn: (message: string) => void;
 }
 
@@ -31,7 +32,7 @@ export function loadInventory(named: readonly string[], tools: InventoryTools): 
   const { config, warn } = tools;
   const inventory = new Inventory(config.get('DEFAULT_HASH_BEHAVIOUR') === 'merge');
   const sources = named.length > 0 ? named : config.get('DEFAULT_HOST_LIST').filter(isWorthReading);
-  const reading: Reading = { config, warn, loader: tools.loader, earlier: [] };
+  const reading: Reading = { config, warn, loader: tools.loader, extraVars: tools.extraVars, earlier: [] };
   const read = sources.filter((source) => readSource(inventory, source, reading));
   if (read.length === 0) {
     if (config.get('INVENTORY_UNPARSED_IS_FAILED'))
@@ -49,38 +50,65 @@ function isWorthReading(source: string): boolean {
 function readSource(inventory: Inventory, source: string, tools: Reading): boolean {
   const path = resolve(expandHome(source));
   if (source.includes(',') && !exists(path)) {
-    readHostList(inventory, source);
-    tools.earlier.push(source);
-    return true;
+    return attempt(source, tools, () => readHostList(inventory, source, tools.config));
   }
   if (exists(path)) inventory.folders.push(isDirectory(path) ? path : dirname(path));
   return readPath(inventory, path, tools);
 }
 
-function readHostList(inventory: Inventory, list: string): void {
-  for (const written of list.split(',')) {
-    const { name, port } = splitPort(written.trim());
+/** The short names in `enable_plugins`, in their order. */
+function enabledPlugins(config: Config): string[] {
+  return config.get('INVENTORY_ENABLED').map((name) => name.trim().replace(/^ansible\.(builtin|legacy)\./, ''));
+}
+
+function notEnabled(plugin: string): ParseError {
+  return new ParseError(`the inventory plugin '${plugin}' is not enabled`, undefined, 'Add it to enable_plugins.');
+}
+
+function readHostList(inventory: Inventory, list: string, config: Config): void {
+  const plugin = enabledPlugins(config).find((name) => name === 'host_list' || name === 'advanced_host_list');
+  if (!plugin) throw notEnabled('host_list');
+  for (const written of list.split(',').map((item) => item.trim())) {
+    const { name, port } = splitPort(written);
     if (name === '' || inventory.hosts.has(name)) continue;
-    const host = inventory.addHost(name, inventory.ungrouped);
-    if (port !== undefined) host.vars.set('ansible_port', port);
+    if (plugin === 'advanced_host_list') {
+      addHosts(inventory, written, inventory.ungrouped);
+    } else {
+      const host = inventory.addHost(name, inventory.ungrouped);
+      if (port !== undefined) host.vars.set('ansible_port', port);
+    }
   }
 }
 
 function readPath(inventory: Inventory, path: string, tools: Reading): boolean {
-  if (isDirectory(path)) {
-    const names = sortedNames(path).filter((name) => !isIgnored(name, tools.config));
-    return names.filter((name) => readPath(inventory, join(path, name), tools)).length > 0;
+  if (!isDirectory(path)) return attempt(path, tools, () => readFile(inventory, path, tools));
+  const names = sortedNames(path).filter((name) => !isIgnored(name, tools.config));
+  const read = names.filter((name) => readPath(inventory, join(path, name), tools));
+  if (read.length === 0 && tools.config.get('INVENTORY_ANY_UNPARSED_IS_FAILED')) {
+    throw new TsibleError(`${path} holds no inventory source`, { code: 'inventory' });
   }
+  return read.length > 0;
+}
+
+/** Says whether the source could be read. */
+function attempt(source: string, tools: Reading, read: () => void): boolean {
   try {
-    readFile(inventory, path, tools);
-    tools.earlier.push(path);
+    read();
+    tools.earlier.push(source);
     return true;
   } catch (error) {
-    if (!(error instanceof TsibleError) || tools.config.get('INVENTORY_ANY_UNPARSED_IS_FAILED')) throw error;
-    // Ansible would have read it, so going on without its hosts would be a different run.
-    if (error.code === 'limit') throw error;
-    const where = error.place ? formatPlace(error.place) : path;
-    tools.warn(`Unable to parse ${where} as an inventory source: ${error.message}. ${error.hint ?? ''}`.trimEnd());
+    // Ansible would have read a source that is past a limit, so going on without its hosts would be a different run.
+    if (!(error instanceof TsibleError) || error.code === 'limit') throw error;
+    const { message, place, hint } = error;
+    if (tools.config.get('INVENTORY_ANY_UNPARSED_IS_FAILED')) {
+      throw new TsibleError(`Unable to parse ${source} as an inventory source: ${message}`, {
+        code: 'inventory',
+        place,
+        hint,
+      });
+    }
+    const where = place ? formatPlace(place) : source;
+    tools.warn(`Unable to parse ${where} as an inventory source: ${message}. ${hint ?? ''}`.trimEnd());
     return false;
   }
 }
@@ -94,15 +122,24 @@ function isIgnored(name: string, config: Config): boolean {
   );
 }
 
-function readFile(inventory: Inventory, file: string, { loader, warn, earlier }: Reading): void {
+function readFile(inventory: Inventory, file: string, tools: Reading): void {
+  const { loader, warn } = tools;
+  const enabled = enabledPlugins(tools.config);
   const bytes = readBytes(file);
-  if (isExecutable(file) && isProgram(bytes)) return readScriptSource(inventory, file);
+  if (isExecutable(file) && isProgram(bytes)) {
+    if (!enabled.includes('script')) throw notEnabled('script');
+    return readScriptSource(inventory, file);
+  }
   if (extname(file) === '.toml') throw new ParseError('TOML inventories are not supported');
-  const text = loader.decode(bytes, file);
-  const data = parseIfYaml(text, file, isVault(bytes), loader);
-  if (!isDict(data)) return readIniSource(inventory, text, file, isVault(bytes));
-  if (data.has('plugin')) return readPluginSource(inventory, { file, settings: data }, { earlier, loader });
-  readYamlSource(data, { inventory, file, warn });
+  const secret = isVault(bytes);
+  // Only an INI file may hold bytes that are not UTF-8.
+  const text = loader.decode(bytes, file, { keepsStrayBytes: true });
+  const data = mayBeYaml(text, file) ? loader.parse(bytes, file) : null;
+  if (isDict(data) && data.has('plugin')) return readPluginSource(inventory, { file, settings: data }, tools);
+  const plugin = isDict(data) ? 'yaml' : 'ini';
+  if (!enabled.includes(plugin)) throw notEnabled(plugin);
+  if (isDict(data)) readYamlSource(data, { inventory, file, warn });
+  else readIniSource(inventory, text, file, secret);
 }
 
 /** A plain inventory is often executable only because of the file system that it came from. */
@@ -112,11 +149,11 @@ function isProgram(bytes: Buffer): boolean {
 }
 
 /** A file with no ending may be either YAML or INI; YAML's first line opens a mapping. */
-function parseIfYaml(text: string, file: string, secret: boolean, loader: DataLoader): Value {
+function mayBeYaml(text: string, file: string): boolean {
   const firstLine = /^\s*([^#;\s].*)/m.exec(text)?.[1] ?? '';
   const opensMapping = /^(---|\{|[^\s=[]+:(\s|$))/.test(firstLine);
   const ending = extname(file);
-  if (!DATA_ENDINGS.includes(ending) && !(ending === '' && opensMapping)) return null;
-  if (!opensMapping && /^\[[\w:-]+\]\s*$/m.test(text)) return null;
-  return loader.parseText(text, file, secret);
+  if (!DATA_ENDINGS.includes(ending) && !(ending === '' && opensMapping)) return false;
+  const hasIniHeader = /^\[[\w:-]+\]\s*$/m.test(text);
+  return opensMapping || !hasIniHeader;
 }

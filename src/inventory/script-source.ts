@@ -1,9 +1,14 @@
 // Inventories that a program prints: the user's script, or `ansible-inventory` for a plugin's file.
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { withUnsafeMarks } from '../ansible/marked';
 import { ansibleCommand } from '../bridge/installation';
+import type { Config } from '../config/config';
 import { ParseError, TsibleError } from '../errors/error';
 import { LIMITS, limitError } from '../errors/limits';
 import { isTruthy } from '../python/compare';
-import { parseJson } from '../python/json';
+import { dumpJson, parseJson } from '../python/json';
 import { pyStr } from '../python/repr';
 import { type Dict, type Value, isDict } from '../python/values';
 import type { DataLoader } from '../yaml/data-loader';
@@ -15,11 +20,18 @@ export function readScriptSource(inventory: Inventory, script: string): void {
   addListing(inventory, listing, { file: script, mark: trust }, (host) => runForJson(script, ['--host', host]));
 }
 
-/** `earlier` are the sources read so far, from whose hosts the `constructed` plugin makes its groups. */
+interface PluginTools {
+  /** The sources read so far, from whose hosts the `constructed` plugin makes its groups. */
+  readonly earlier: readonly string[];
+  readonly loader: DataLoader;
+  readonly config: Config;
+  readonly extraVars?: readonly Dict[];
+}
+
 export function readPluginSource(
   inventory: Inventory,
   { file, settings }: { file: string; settings: Dict },
-  { earlier, loader }: { earlier: readonly string[]; loader: DataLoader },
+  { earlier, loader, config, extraVars = [] }: PluginTools,
 ): void {
   const plugin = pyStr(settings.get('plugin')!);
   const sources = /(^|\.)constructed$/.test(plugin) ? [...earlier, file] : [file];
@@ -29,8 +41,12 @@ export function readPluginSource(
     ANSIBLE_INVENTORY_ANY_UNPARSED_IS_FAILED: '1',
     ...(isTruthy(settings.get('use_vars_plugins') ?? false) ? {} : { ANSIBLE_VARS_ENABLED: '' }),
   };
+  const usesExtraVars = isTruthy(settings.get('use_extra_vars') ?? config.get('INVENTORY_USE_EXTRA_VARS'));
   try {
-    const listing = loader.parseText(run(ansibleCommand('ansible-inventory'), args, environment), file, true);
+    const printed = withExtraVarsFlags(usesExtraVars ? extraVars : [], (flags) =>
+      run(ansibleCommand('ansible-inventory'), [...args, ...flags], environment),
+    );
+    const listing = loader.parseText(printed, file, true);
     addListing(inventory, asObject(listing, 'ansible-inventory'), { file, mark: (value) => value }, () => new Map());
   } catch (error) {
     if (!(error instanceof TsibleError) || error.code === 'limit') throw error;
@@ -38,9 +54,28 @@ export function readPluginSource(
   }
 }
 
+/** The values go through private files, since any user can read a command line. */
+function withExtraVarsFlags(extraVars: readonly Dict[], use: (flags: string[]) => string): string {
+  if (extraVars.length === 0) return use([]);
+  const folder = mkdtempSync(join(tmpdir(), 'tsible-inventory-'));
+  try {
+    const flags = extraVars.flatMap((variables, index) => {
+      const file = join(folder, `${index}.json`);
+      writeFileSync(file, dumpJson(withUnsafeMarks(variables)), { mode: 0o600 });
+      return ['-e', `@${file}`];
+    });
+    return use(flags);
+  } finally {
+    rmSync(folder, { recursive: true, force: true });
+  }
+}
+
+/** A script may print nothing for a host, but not for `--list`. */
 function runForJson(program: string, args: string[]): Dict {
   const stdout = run(program, args);
-  return asObject(stdout.trim() === '' ? new Map() : parseJson(stdout), program);
+  if (stdout.trim() !== '') return asObject(parseJson(stdout), program);
+  if (args[0] === '--list') throw new ParseError(`${program} printed nothing`);
+  return new Map();
 }
 
 function run(program: string, args: string[], environment: Record<string, string> = {}): string {

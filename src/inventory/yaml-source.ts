@@ -1,5 +1,6 @@
 import { ParseError, type Place } from '../errors/error';
 import { didYouMean } from '../errors/suggest';
+import { isTruthy } from '../python/compare';
 import { pyStr, typeName } from '../python/repr';
 import { type Dict, type Value, isDict } from '../python/values';
 import { placeOfKey } from '../yaml/places';
@@ -15,7 +16,10 @@ interface Reading {
 }
 
 export function readYamlSource(groups: Dict, reading: Reading): void {
-  for (const name of groups.keys()) readGroup(groups, name, reading);
+  for (const [name, body] of groups) {
+    if (body === null || isDict(body)) readGroup(groups, name, reading);
+    else reading.warn(`Skipping '${pyStr(name)}' in ${reading.file} as this is not a valid group definition`);
+  }
 }
 
 function readGroup(siblings: Dict, name: Value, reading: Reading): Group {
@@ -39,7 +43,8 @@ function readGroup(siblings: Dict, name: Value, reading: Reading): Group {
 }
 
 function readHost(hosts: Dict, name: Value, group: Group, reading: Reading): void {
-  const variables = asSection(hosts, name, reading);
+  // Any empty value, such as "" or [], stands for no variables.
+  const variables = isTruthy(hosts.get(name) ?? null) ? asSection(hosts, name, reading) : new Map<Value, Value>();
   for (const host of addHosts(reading.inventory, pyStr(name), group, placeIn(hosts, name, reading))) {
     for (const [key, value] of variables) reading.inventory.setVariable(host, key, value, placeOfKey(variables, key));
   }

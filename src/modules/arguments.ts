@@ -1,11 +1,12 @@
 // Checks a task's arguments against a module's option table.
-import { DEFAULT_SEMANTICS } from '../ansible/semantics';
+import { DEFAULT_SEMANTICS, type Semantics } from '../ansible/semantics';
 import type { ErrorCode } from '../errors/codes';
 import { didYouMean } from '../errors/suggest';
 import { parseBoolean } from '../ansible/booleans';
-import { pyStr, typeName } from '../python/repr';
+import { pyStr } from '../python/repr';
 import { type Dict, type Value, fromJs } from '../python/values';
 import { coerce } from './coerce';
+import { conversionMessage } from './conversion-message';
 import { type Args, type ModuleDeclaration, ModuleFailure, type Option, type OptionTable } from './module';
 
 /** An option that the table does not name. Ansible's own module may know it. */
@@ -39,16 +40,16 @@ export function optionNames(options: OptionTable): ReadonlyMap<string, string> {
 export function checkArguments(
   module: ModuleDeclaration,
   written: Dict,
-  { nullIsEmpty } = DEFAULT_SEMANTICS,
+  semantics = DEFAULT_SEMANTICS,
 ): Args<OptionTable> {
   const given = resolveAliases(module, written);
   checkExclusions(module, written);
   checkCombinations(module, given);
-  if (module.refusesNullForDefault) checkNulls(module, written, given, nullIsEmpty);
+  if (module.refusesNullForDefault) checkNulls(module, written, given, semantics);
   const args: Record<string, Value | undefined> = {};
   for (const [name, option] of Object.entries(module.options)) {
     const value = given.get(name) ?? (option.default === undefined ? undefined : fromJs(option.default));
-    if (value !== undefined) args[name] = checkValue(name, option, value);
+    if (value !== undefined) args[name] = checkValue(name, option, value, semantics);
     else if (option.keepsNull && written.has(name)) args[name] = null;
   }
   return args;
@@ -71,21 +72,18 @@ function resolveAliases(module: ModuleDeclaration, written: Dict): Map<string, V
 }
 
 /** An empty variable must not quietly mean the default, which may be to delete what matches. */
-function checkNulls(module: ModuleDeclaration, written: Dict, given: Map<string, Value>, nullIsEmpty: boolean): void {
+function checkNulls(module: ModuleDeclaration, written: Dict, given: Map<string, Value>, semantics: Semantics): void {
   for (const [key, value] of written) {
     const name = optionNames(module.options).get(pyStr(key));
     if (value !== null || name === undefined || given.has(name)) continue;
     const option = module.options[name]!;
     if (option.default === undefined) continue;
-    if (nullIsEmpty && option.type === 'str') {
+    if (semantics.nullIsEmpty && option.type === 'str') {
       given.set(name, '');
       continue;
     }
-    throw new ModuleFailure(
-      `argument '${name}' is of type <class 'NoneType'> and we were unable to convert to ${option.type}`,
-      {},
-      "Give it a value, such as '' for empty text, or leave it out.",
-    ).withCode('option-value');
+    const hint = "Give it a value, such as '' for empty text, or leave it out.";
+    throw new ModuleFailure(conversionMessage(name, option, null, semantics), {}, hint).withCode('option-value');
   }
 }
 
@@ -101,12 +99,24 @@ export function withoutUnknownOptions(module: ModuleDeclaration, written: Dict, 
 }
 
 function unknownOptions(module: ModuleDeclaration, unknown: string[]): UnknownOptionError {
-  const supported = Object.keys(module.options).sort().join(', ');
+  const aliases = Object.values(module.options).flatMap((option) => option.aliases ?? []);
+  const otherNames = aliases.length > 0 ? ` (${aliases.sort().join(', ')})` : '';
+  const supported = Object.keys(module.options).sort().join(', ') + otherNames;
   return new UnknownOptionError(
     unknown[0]!,
     `Unsupported parameters for (${module.name}) module: ${unknown.join(', ')}. Supported parameters include: ${supported}.`,
     didYouMean(unknown[0]!, optionNames(module.options).keys()),
   );
+}
+
+/** Ansible's warning for each option that is given under two names. */
+export function aliasWarnings(module: ModuleDeclaration, written: Dict): string[] {
+  const names = optionNames(module.options);
+  return [...written.keys()].flatMap((key) => {
+    const name = names.get(pyStr(key));
+    const isRepeated = name !== undefined && name !== key && written.has(name);
+    return isRepeated ? [`Both option ${name} and its alias ${pyStr(key)} are set.`] : [];
+  });
 }
 
 /** Here a null counts as given, as it does in Ansible. */
@@ -115,37 +125,35 @@ function checkExclusions(module: ModuleDeclaration, written: Dict): void {
   const named = new Set([...written.keys()].map((key) => optionNames(module.options).get(pyStr(key))));
   const clashes = module.mutuallyExclusive.filter((names) => names.filter((name) => named.has(name)).length > 1);
   if (clashes.length > 0) {
-    throw new ModuleFailure(
-      `parameters are mutually exclusive: ${clashes.map((names) => names.join('|')).join(', ')}`,
-    ).withCode('option-conflict');
+    const listed = clashes.map((names) => names.join('|')).join(', ');
+    throw new ModuleFailure(`parameters are mutually exclusive: ${listed}`).withCode('option-conflict');
   }
 }
 
 function checkCombinations(module: ModuleDeclaration, given: ReadonlyMap<string, Value>): void {
   const countGiven = (names: readonly string[]): number => names.filter((name) => given.has(name)).length;
+  const lacking = (message: string): ModuleFailure => new ModuleFailure(message).withCode('option-missing');
   const missing = Object.keys(module.options).filter((name) => module.options[name]!.required && !given.has(name));
-  if (missing.length > 0)
-    throw new ModuleFailure(`missing required arguments: ${missing.sort().join(', ')}`).withCode('option-missing');
+  if (missing.length > 0) {
+    const listed = missing.sort().join(', ');
+    const own = module.missingFailure?.((name) => given.has(name));
+    if (!own) throw lacking(`missing required arguments: ${listed}`);
+    throw new ModuleFailure(own.msg, own, `The task lacks: ${listed}.`).withCode('option-missing');
+  }
   for (const names of module.requiredOneOf ?? []) {
-    if (countGiven(names) === 0)
-      throw new ModuleFailure(`one of the following is required: ${names.join(', ')}`).withCode('option-missing');
+    if (countGiven(names) === 0) throw lacking(`one of the following is required: ${names.join(', ')}`);
   }
   for (const names of module.requiredTogether ?? []) {
     const count = countGiven(names);
-    if (count > 0 && count < names.length) {
-      throw new ModuleFailure(`parameters are required together: ${names.join(', ')}`).withCode('option-missing');
-    }
+    if (count > 0 && count < names.length) throw lacking(`parameters are required together: ${names.join(', ')}`);
   }
 }
 
-export function checkValue(name: string, option: Option, given: Value): Value {
+export function checkValue(name: string, option: Option, given: Value, semantics = DEFAULT_SEMANTICS): Value {
   const value = coerce(given, option.type);
   if (value === undefined) {
-    const shown = option.secret ? 'the value' : `'${pyStr(given)}'`;
-    throw new ModuleFailure(
-      `argument '${name}' is of type <class '${typeName(given)}'> and we were unable to convert to ${option.type}: ` +
-        `${shown} is not a valid ${option.type}`,
-    ).withCode('option-value');
+    const hint = option.secret ? undefined : `It was given '${pyStr(given)}'.`;
+    throw new ModuleFailure(conversionMessage(name, option, given, semantics), {}, hint).withCode('option-value');
   }
   const { choices } = option;
   if (!choices) return value;

@@ -1,7 +1,7 @@
 import { TsibleError, UnreachableError } from '../errors/error';
 import { expandPath, isExpandable } from '../host/expand';
 import { type Dict, type Value, dictOf, isDict } from '../python/values';
-import { checkArguments, withoutUnknownOptions } from './arguments';
+import { aliasWarnings, checkArguments, withoutUnknownOptions } from './arguments';
 import { forecastDespite } from './forecast/missing-file';
 import { type Args, type ModuleContext, type ModuleDeclaration, ModuleFailure, type OptionTable } from './module';
 import { namesWindowsPath, withWindowsPaths } from './windows-results';
@@ -36,13 +36,23 @@ export async function attemptModule(
       const msg = `remote module (${module.name}) does not support check mode`;
       return { result: dictOf({ changed: false, skipped: true, msg }) };
     }
-    return { result: present(dictOf(await module.run(await expandPaths(module, args, context), context))) };
+    const result = dictOf(await module.run(await expandPaths(module, args, context), context));
+    return { result: present(withWarnings(result, module.staysOnController ? [] : aliasWarnings(module, known))) };
   } catch (error) {
     if (!(error instanceof TsibleError) || error instanceof UnreachableError) throw error;
     const forecast = forecastDespite(error, context);
     if (forecast) return { result: present(dictOf(forecast)) };
     return { result: present(failureResult(error)), error };
   }
+}
+
+/** As in Ansible, a result with no warnings lacks the key. */
+function withWarnings(result: Dict, first: readonly string[]): Dict {
+  const own = result.get('warnings') ?? [];
+  if (!Array.isArray(own)) return result;
+  if (first.length + own.length > 0) result.set('warnings', [...first, ...own]);
+  else result.delete('warnings');
+  return result;
 }
 
 export function failureResult(error: TsibleError): Dict {

@@ -86,6 +86,8 @@ export interface ModuleDeclaration<Table extends OptionTable = OptionTable> {
   readonly toleratesUnknownOptions?: true;
   /** Its defaults are Ansible's, which refuses a null in place of one. */
   readonly refusesNullForDefault?: true;
+  /** Ansible's own message for a missing option, where it is not the usual one. `has` says what was given. */
+  readonly missingFailure?: (has: (option: string) => boolean) => { readonly msg: string; readonly exception?: string };
   /** Options that reach `run` as the user wrote them, not rendered. */
   readonly unrendered?: readonly string[];
   /** Its arguments become variables, so text in them keeps its marks. */
@@ -142,6 +144,9 @@ export class ModuleFailure extends TsibleError {
     super(message, { hint });
   }
 }
+
+/** What Ansible 2.16 gives as `exception` when the controller refuses a task's arguments. */
+export const NO_TRACEBACK = 'NoneType: None\n';
 
 /** A native module met something that only Ansible's own can do. Throw it before changing anything. */
 export class NotNative extends ModuleFailure {

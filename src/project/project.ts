@@ -127,9 +127,16 @@ export class Project implements LoadingTools, VariableSources {
     variablesFor(viewWhileLoading(this.variables, play), EMPTY_SCOPE);
   };
 
-  /** A file of `vars_files` or `include_vars`. `bytes` stand in for its content in a dry run. */
+  /** A file of `include_vars`. `bytes` stand in for its content in a dry run. */
   loadVariableFile(file: string, place?: Place, bytes?: Buffer): Dict {
-    const read = (): Dict => this.loader.loadVariables(file, place, bytes);
+    return this.readGuarded(file, () => this.loader.loadVariables(file, place, bytes));
+  }
+
+  loadVarsFile(file: string, place?: Place): Dict {
+    return this.readGuarded(file, () => this.loader.loadVarsFile(file, place));
+  }
+
+  private readGuarded(file: string, read: () => Dict): Dict {
     const variables = readPart(this, { kind: 'file', file, holds: 'variables' }, read)!;
     this.guard?.check();
     return variables;

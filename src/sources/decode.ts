@@ -1,20 +1,27 @@
 import { isUtf8 } from 'node:buffer';
 import { ParseError } from '../errors/error';
 import { checkLimit } from '../errors/limits';
+import { bytesToText } from '../python/surrogates';
+
+export interface DecodeOptions {
+  /** Bytes that are not UTF-8 are no error, and stay the bytes they are. */
+  readonly keepsStrayBytes?: boolean;
+}
 
 /** The text of a playbook, variable file, inventory or configuration file, however an editor saved it. */
-export function decodeSource(bytes: Buffer, file: string): string {
+export function decodeSource(bytes: Buffer, file: string, options: DecodeOptions = {}): string {
   checkLimit('sourceFile', bytes.length, file);
-  return decode(bytes, file)
+  return decode(bytes, file, options)
     .replace(/^\ufeff/, '')
     .replace(/\r\n?/g, '\n');
 }
 
-function decode(bytes: Buffer, file: string): string {
+function decode(bytes: Buffer, file: string, { keepsStrayBytes }: DecodeOptions): string {
   const order = utf16ByteOrder(bytes);
   if (order === 'little') return bytes.toString('utf16le');
   if (order === 'big') return Buffer.from(bytes).swap16().toString('utf16le');
   if (isUtf8(bytes)) return bytes.toString('utf8');
+  if (keepsStrayBytes) return bytesToText(bytes);
   throw notUtf8(bytes, file);
 }
 

@@ -174,7 +174,7 @@ function varsFileLayers(at: Viewpoint): Dict[] {
   const isFixed = varsFiles.every(({ value }) => [value].flat().every((name) => typeof name === 'string'));
   const layers = readVarsFiles(varsFiles, {
     folder,
-    load: (file, place) => view.store.sources.loadVariableFile(file, place),
+    load: (file, place) => view.store.sources.loadVarsFile(file, place),
     required: !view.isLoading && (isFixed || host !== undefined),
     render: (name, earlierFiles) =>
       createTemplar(variablesOfFileNames(at, earlierFiles), surroundingsFor(view, scope)).render(name),

@@ -18,6 +18,8 @@ export interface VariableSources {
   readonly options: { readonly inventory: readonly string[]; readonly limit?: string; readonly isDryRun?: boolean };
   readonly tags: TagChoice;
   loadVariableFile(file: string, place?: Place): Dict;
+  /** A file of `vars_files`. */
+  loadVarsFile(file: string, place?: Place): Dict;
   surroundings(searchPath: readonly string[], foreseen?: ForeseenFiles): TemplateSurroundings;
 }
 

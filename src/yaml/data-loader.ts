@@ -2,11 +2,11 @@ import { extname, join } from 'node:path';
 import { ParseError, type Place } from '../errors/error';
 import { typeName } from '../python/repr';
 import { type Dict, type Value, isDict } from '../python/values';
-import { decodeSource } from '../sources/decode';
+import { type DecodeOptions, decodeSource } from '../sources/decode';
 import { exists, isDirectory, readBytes, sortedNames } from '../sources/files';
 import { isVault } from '../vault/cipher';
 import { loadYaml } from './load';
-import { placeOf } from './places';
+import { joinVariables, placeOf } from './places';
 
 export const DATA_ENDINGS = ['.yml', '.yaml', '.json'];
 
@@ -36,8 +36,8 @@ export class DataLoader {
     return value;
   }
 
-  decode(bytes: Buffer, path: string): string {
-    return decodeSource(isVault(bytes) ? this.decrypt(bytes, path) : bytes, path);
+  decode(bytes: Buffer, path: string, options?: DecodeOptions): string {
+    return decodeSource(isVault(bytes) ? this.decrypt(bytes, path) : bytes, path, options);
   }
 
   parseText(text: string, file: string, secret = false): Value {
@@ -54,6 +54,12 @@ export class DataLoader {
   /** An empty file holds no variables. */
   loadVariables(path: string, place?: Place, bytes = readBytes(path, place)): Dict {
     return asVariables(this.parse(bytes, path), path);
+  }
+
+  /** A file of `vars_files` may also hold a list of dictionaries, of which the last wins. */
+  loadVarsFile(path: string, place?: Place): Dict {
+    const value = this.load(path, place);
+    return Array.isArray(value) && value.every(isDict) ? joinVariables(value) : asVariables(value, path);
   }
 
   /** The files that hold the variables called `name` in a folder: one file, or every file below a folder. */

@@ -36,12 +36,18 @@ function causeOf(error: Yaml.YAMLError): string {
 interface LexerInternals {
   indentNext: number;
   flowLevel: number;
+  buffer: string;
+  pos: number;
+  pushUntil(ends: (character: string) => boolean): Generator<string, number>;
+  pushCount(count: number): Generator<string, number>;
   parseQuotedScalar(): Generator<string, string>;
   parseFlowCollection(): Generator<string, string>;
   lex(text: string): Generator<string>;
 }
 
-/** Lets quoted and flow values continue at any indentation. */
+const ALIAS_AS_KEY = /\*[\w-]+(?=:(\s|$))/y;
+
+/** Lets quoted and flow values continue at any indentation, and ends an alias at a colon. */
 function lenientLexer(): LexerInternals {
   const lexer = new (yamlLibrary().Lexer)() as unknown as LexerInternals;
   for (const name of ['parseQuotedScalar', 'parseFlowCollection'] as const) {
@@ -54,7 +60,31 @@ function lenientLexer(): LexerInternals {
       return state;
     };
   }
+  const pushUntil = lexer.pushUntil.bind(lexer);
+  lexer.pushUntil = (ends) => {
+    ALIAS_AS_KEY.lastIndex = lexer.pos;
+    const alias = ALIAS_AS_KEY.exec(lexer.buffer)?.[0];
+    return alias === undefined ? pushUntil(ends) : lexer.pushCount(alias.length);
+  };
   return lexer;
+}
+
+/** The private members of the library's parser that are adjusted here. */
+interface ParserInternals {
+  indent: number;
+  onKeyLine: boolean;
+}
+
+/** Lets `|` or `>` stand on the line below its key, with no more indentation than the key has. */
+function joinBlockSignToKey(parser: Yaml.Parser, lexer: LexerInternals): void {
+  const internals = parser as unknown as ParserInternals;
+  const open = parser.stack.at(-1);
+  if (open?.type !== 'block-map' || open.indent !== internals.indent) return;
+  const entry = open.items.at(-1);
+  const awaitsValue = entry?.value === undefined && entry?.sep?.some(({ type }) => type === 'map-value-ind');
+  if (!awaitsValue) return;
+  internals.onKeyLine = true;
+  lexer.indentNext = open.indent + 1;
 }
 
 function* tokens(source: SourceText): Generator<Yaml.CST.Token> {
@@ -65,6 +95,7 @@ function* tokens(source: SourceText): Generator<Yaml.CST.Token> {
   for (const lexeme of lexer.lex(source.text)) {
     const indentsWithTab = previous === '\n' ? lexeme[0] === '\t' : previous === '-' && /^ *\t/.test(lexeme);
     if (indentsWithTab && lexer.flowLevel === 0) throw syntaxError('a tab cannot indent', source, parser.offset);
+    if (previous !== CST.SCALAR && /^[|>]/.test(lexeme)) joinBlockSignToKey(parser, lexer);
     if (lexeme !== CST.DOCUMENT) previous = previous === CST.SCALAR ? 'scalar' : lexeme;
     // The stack holds the document and a scalar besides the collections.
     if (parser.stack.length > 100) checkLimit('yamlDepth', parser.stack.length - 2, source.file);
@@ -76,7 +107,21 @@ function* tokens(source: SourceText): Generator<Yaml.CST.Token> {
 export function syntaxError(cause: string, source: SourceText, offset: number): ParseError {
   const place = source.placeAt(offset);
   const line = source.text.slice(offset - place.column + 1).split('\n', 1)[0]!;
-  return new ParseError(`Syntax Error while loading YAML: ${cause}`, place, hintFor(line)).withCode('yaml-syntax');
+  return new ParseError(
+    `Syntax Error while loading YAML: ${cause}`,
+    place,
+    noBreakSpaceHint(source, place.line) ?? hintFor(line),
+  ).withCode('yaml-syntax');
+}
+
+/** The parser often stumbles a line after or before the one that holds such a space. */
+function noBreakSpaceHint(source: SourceText, lineNumber: number): string | undefined {
+  const lines = source.text.split('\n', lineNumber + 1);
+  const culprit = [lineNumber, lineNumber - 1, lineNumber + 1].find((number) =>
+    /(^ *-?|:)\u00a0/.test(lines[number - 1] ?? ''),
+  );
+  if (culprit === undefined) return undefined;
+  return `Line ${culprit} holds a no-break space (U+00A0), which YAML takes for text. Replace it with a plain space.`;
 }
 
 function hintFor(line: string): string | undefined {

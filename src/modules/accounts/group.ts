@@ -1,7 +1,7 @@
 import type { Survey } from '../facts/survey';
 import { type Args, defineModule, type ModuleContext, ModuleFailure } from '../module';
 import { checkName, runProgram, surveyHost, valued, when } from '../programs';
-import { checkPlatform, foreseenGroups, type Group, groupsIn, isEntryFor, needProgram } from './tools';
+import { checkPlatform, foreseenGroups, type Group, groupsIn, isEntryFor, loginDefaults, needProgram } from './tools';
 
 const GROUP_SCRIPT = `programs getent groupadd groupmod groupdel addgroup delgroup
 section system
@@ -13,6 +13,8 @@ const options = {
   name: { type: 'str', required: true, summary: 'The group.' },
   state: { type: 'str', default: 'present', choices: ['absent', 'present'], summary: 'Whether it should exist.' },
   gid: { type: 'int', summary: 'Its number.' },
+  gid_min: { type: 'int', summary: 'The lowest number that a new group may be given.' },
+  gid_max: { type: 'int', summary: 'The highest number that a new group may be given.' },
   system: { type: 'bool', default: false, summary: 'Give a new group a number from the system range.' },
   non_unique: { type: 'bool', default: false, summary: 'Allow a gid that another group has.' },
   force: { type: 'bool', default: false, summary: "Remove it even if it is a user's primary group." },
@@ -69,7 +71,9 @@ async function readGroup(
 
 function commandFor(args: GroupArgs, survey: Survey, found: Group | undefined): string[] | undefined {
   const { name, gid } = args;
-  const isBusyBox = !survey.has('groupadd') && survey.has('addgroup') && !args.non_unique && !args.force;
+  const range = loginDefaults({ GID_MIN: args.gid_min, GID_MAX: args.gid_max });
+  const isBusyBox =
+    !survey.has('groupadd') && survey.has('addgroup') && !args.non_unique && !args.force && range.length === 0;
   const number = [...valued('-g', gid), ...when(args.non_unique, '-o')];
   const command = (...argv: string[]): string[] => {
     needProgram(survey, argv[0]!);
@@ -78,5 +82,5 @@ function commandFor(args: GroupArgs, survey: Survey, found: Group | undefined): 
   if (args.state === 'absent') return found && command(isBusyBox ? 'delgroup' : 'groupdel', ...when(args.force, '-f'));
   if (found) return gid === undefined || gid === found.gid ? undefined : command('groupmod', ...number);
   if (isBusyBox) return command('addgroup', ...number, ...when(args.system, '-S'));
-  return command('groupadd', ...number, ...when(args.system, '-r'));
+  return command('groupadd', ...number, ...range, ...when(args.system, '-r'));
 }

@@ -38,6 +38,11 @@ export function needProgram(survey: Survey, program: string): void {
   if (!survey.has(program)) throw new NotNative(`this change needs ${program} on the host`);
 }
 
+/** The flags that override /etc/login.defs for one command. */
+export function loginDefaults(settings: Readonly<Record<string, number | undefined>>): string[] {
+  return Object.entries(settings).flatMap(([name, value]) => (value === undefined ? [] : ['-K', `${name}=${value}`]));
+}
+
 /** A command line, and what to give it on its standard input. */
 export interface Step {
   readonly argv: readonly string[];

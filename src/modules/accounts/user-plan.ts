@@ -2,12 +2,12 @@
 import { NotNative } from '../module';
 import { valued, when } from '../programs';
 import MAKE_HOME from './make-home.sh';
-import type { Group, Step } from './tools';
+import { type Group, loginDefaults, type Step } from './tools';
 import type { UserArgs } from './user-options';
 import type { Entry, Shadow, UserState } from './user-state';
 
 const SECONDS_A_DAY = 86_400;
-export const NO_SHADOW: Shadow = { hash: '', min: '', max: '', warn: '', expiry: '' };
+export const NO_SHADOW: Shadow = { hash: '', min: '', max: '', warn: '', inactive: '', expiry: '' };
 
 /** None when the account is as it should be. */
 export function planUser(args: UserArgs, state: UserState): Step[] {
@@ -33,6 +33,7 @@ function shadowCreation(args: UserArgs, state: UserState): Step[] {
     'useradd',
     ...valued('-u', args.uid),
     ...when(args.uid !== undefined && args.non_unique, '-o'),
+    ...loginDefaults({ UID_MIN: args.uid_min, UID_MAX: args.uid_max }),
     ...valued('-Z', args.seuser),
     ...(state.primary ? ['-g', state.primary.name] : when(state.hasNamesake, '-N')),
     ...when(state.others?.length, '-G', namesOf(state.others ?? [])),
@@ -48,7 +49,9 @@ function shadowCreation(args: UserArgs, state: UserState): Step[] {
 }
 
 function busyBoxCreation(args: UserArgs, state: UserState): Step[] {
-  const lacking = (['non_unique', 'seuser', 'expires', 'umask'] as const).find((option) => args[option]);
+  const lacking = (['non_unique', 'seuser', 'expires', 'umask', 'uid_min', 'uid_max'] as const).find(
+    (option) => args[option],
+  );
   if (lacking) throw new NotNative(`${lacking} needs useradd on the host`);
   const argv = [
     ...['adduser', '-D'],
@@ -128,6 +131,7 @@ function ageing(args: UserArgs, shadow: Shadow): Step[] {
     ...change('-m', args.password_expire_min, shadow.min),
     ...change('-M', args.password_expire_max, shadow.max),
     ...change('-W', args.password_expire_warn, shadow.warn),
+    ...change('-I', args.password_expire_account_disable, shadow.inactive),
   ];
   return flags.length > 0 ? [{ argv: ['chage', ...flags, args.name] }] : [];
 }
@@ -144,6 +148,7 @@ export function shadowAfter(args: UserArgs, { entry, shadow }: UserState): Shado
     min: days(args.password_expire_min, shadow.min),
     max: days(args.password_expire_max, shadow.max),
     warn: days(args.password_expire_warn, shadow.warn),
+    inactive: days(args.password_expire_account_disable, shadow.inactive),
     expiry: days(expiryDay, shadow.expiry),
   };
 }

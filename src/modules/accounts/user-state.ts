@@ -22,6 +22,7 @@ export interface Shadow {
   readonly min: string;
   readonly max: string;
   readonly warn: string;
+  readonly inactive: string;
   readonly expiry: string;
 }
 
@@ -65,11 +66,11 @@ export async function readUser(context: ModuleContext, args: UserArgs): Promise<
   const memberships = groupsIn(survey, 'all-groups')
     .filter(({ members }) => members.includes(name))
     .map((group) => group.name);
-  const [, hash = '', , min = '', max = '', warn = '', , expiry = ''] = survey.text('shadow').split(':');
+  const [, hash = '', , min = '', max = '', warn = '', inactive = '', expiry = ''] = survey.text('shadow').split(':');
   return {
     survey,
     entry: parseEntry(name, survey.text('passwd')),
-    shadow: { hash, min, max, warn, expiry },
+    shadow: { hash, min, max, warn, inactive, expiry },
     memberships,
     primary: primaryName === undefined ? undefined : resolve(primaryName),
     others: otherNames?.map(resolve),

@@ -1,5 +1,5 @@
 import { defineModule, type ModuleContext, ModuleFailure, type ModuleResult } from '../module';
-import { checkName } from '../programs';
+import { checkName, when } from '../programs';
 import { ensureSshKey } from './ssh-key';
 import { needProgram, runSteps } from './tools';
 import { forecastEntry, noteUser, withForecast } from './user-forecast';
@@ -11,6 +11,11 @@ const LOOKS_HASHED = /^(!*|\*+|!*\$.+\$.+|!*[./0-9A-Za-z]{13})$/;
 /** The end of the year 9999. */
 const LATEST_EXPIRY = 253_402_300_799;
 
+const APPEND_WARNING =
+  "'append' is set, but no 'groups' are specified. Use 'groups' for appending new groups.This will change to an error in Ansible 2.14.";
+const PASSWORD_WARNING =
+  "The input password appears not to have been hashed. The 'password' argument must be encrypted for this module to work properly.";
+
 export const user = defineModule({
   name: 'user',
   summary: 'Add, change or remove an account.',
@@ -18,26 +23,32 @@ export const user = defineModule({
   options: userOptions,
   async run(args, context) {
     const { name, state } = args;
-    checkRequest(context, args);
+    checkRequest(args);
+    const warnings = warningsFor(args);
     const before = await withForecast(context, args, await readUser(context, args));
     const steps = planUser(args, before);
     for (const { argv } of steps) if (!argv[0]!.startsWith('/')) needProgram(before.survey, argv[0]!);
     const changed = steps.length > 0;
     const addsOrRemoves = (state === 'present') !== (before.entry !== undefined);
-    if (context.checkMode === 'isolated' && addsOrRemoves) return { changed };
+    if (context.checkMode === 'isolated' && addsOrRemoves) return { changed, warnings };
 
     const output = context.checkMode === 'off' ? await runSteps(context, name, steps) : undefined;
     if (changed) noteUser(context, args, before);
-    const common = { name, state, stdout: output?.stdout || undefined, stderr: output?.stderr || undefined };
+    const common = { name, state, warnings, stdout: output?.stdout || undefined, stderr: output?.stderr || undefined };
     if (state === 'absent') return { changed, ...common, ...(changed && { force: args.force, remove: args.remove }) };
 
     const entry = await entryAfter(context, args, before, changed);
     const key = args.generate_ssh_key && entry ? await ensureSshKey(context, args, entry) : {};
+    if (key.changed === false) {
+      warnings.push(
+        `Found existing ssh key private file "${key.ssh_key_file as string}", no force, so skipping ssh-keygen generation`,
+      );
+    }
     return { ...common, ...echoedOptions(args, before), ...entry, ...key, changed: changed || key.changed === true };
   },
 });
 
-function checkRequest(context: ModuleContext, args: UserArgs): void {
+function checkRequest(args: UserArgs): void {
   const { name, password } = args;
   checkName('user', name);
   if (name.includes(':')) throw new ModuleFailure(`'${name}' is not a valid user name`);
@@ -46,10 +57,12 @@ function checkRequest(context: ModuleContext, args: UserArgs): void {
   if (/[\r\n]/.test(args.ssh_key_passphrase ?? '')) throw new ModuleFailure('ssh_key_passphrase must be one line');
   if (!/^[0-7]*$/.test(args.umask ?? '')) throw new ModuleFailure(`umask must be octal, got: ${args.umask}`);
   if ((args.expires ?? 0) > LATEST_EXPIRY) throw new ModuleFailure(`Invalid value for 'expires' ${args.expires}`);
-  if (args.append && args.groups === undefined) context.warn('append has no effect without groups');
-  if (password && !LOOKS_HASHED.test(password)) {
-    context.warn('password does not look like a hash, so nobody can log in with it. Use the password_hash filter.');
-  }
+}
+
+function warningsFor({ state, append, groups, password }: UserArgs): string[] {
+  const appendsNothing = append && groups === undefined;
+  const isPlainText = state === 'present' && password && !LOOKS_HASHED.test(password);
+  return [...when(appendsNothing, APPEND_WARNING), ...when(isPlainText, PASSWORD_WARNING)];
 }
 
 async function entryAfter(

@@ -1,8 +1,8 @@
 // What `command` and `shell` share.
-import { errnoText } from '../../host/errno';
 import { type Command, HostError } from '../../host/host';
 import { textToBytes } from '../../python/surrogates';
 import { type Args, type ModuleContext, ModuleFailure, type ModuleResult } from '../module';
+import { errnoNumber, explained, pythonError } from '../python-error';
 import { finishedResult } from './finished';
 import { guardOptions, holdingGuard } from './guards';
 import { startJob } from './jobs';
@@ -16,14 +16,7 @@ export const commandLineOptions = {
 
 type CommandLineArgs = Args<typeof commandLineOptions>;
 
-const ERRNO_NUMBERS: Readonly<Record<string, number>> = {
-  ENOENT: 2,
-  ENOEXEC: 8,
-  EACCES: 13,
-  ENOTDIR: 20,
-  ENAMETOOLONG: 36,
-  ELOOP: 40,
-};
+const CANNOT_START = ['ENOENT', 'ENOEXEC', 'EACCES', 'ENOTDIR', 'ENAMETOOLONG', 'ELOOP'];
 
 /** `shown` is the result's `cmd`. */
 export async function runCommandLine(
@@ -41,10 +34,8 @@ export async function runCommandLine(
   // A dry run cannot know that an earlier, skipped command would not have made the folder.
   if (folder && folder.target?.type !== 'directory' && checkMode !== 'predict') {
     const cause = pythonError(folder.target ? 'ENOTDIR' : (folder.obstacle ?? 'ENOENT'), args.chdir!);
-    throw new ModuleFailure(`Unable to change directory before execution: ${cause}`, {
-      ...idle,
-      rc: null,
-    });
+    const { message, hint } = explained(context, 'Unable to change directory before execution', cause);
+    throw new ModuleFailure(message, { ...idle, rc: null }, hint);
   }
   if (guard) {
     const msg = `${checkMode === 'isolated' ? 'Would' : 'Did'} not run command since '${guard.path}' ${guard.state}`;
@@ -74,12 +65,10 @@ export async function runCommandLine(
   try {
     return finishedResult(await host.run(command), { shown, strip: args.strip_empty_ends, started, ended: Date.now() });
   } catch (error) {
-    if (!(error instanceof HostError) || !Object.hasOwn(ERRNO_NUMBERS, error.code)) throw error;
-    const rc = ERRNO_NUMBERS[error.code];
-    throw new ModuleFailure(pythonError(error.code, error.path), { cmd: argv.join(' '), rc, stdout: '', stderr: '' });
+    if (!(error instanceof HostError) || !CANNOT_START.includes(error.code)) throw error;
+    const result = { cmd: argv.join(' '), rc: errnoNumber(error.code), stdout: '', stderr: '' };
+    const cause = pythonError(error.code, error.path);
+    if (!context.templar.semantics.structuredFailures) throw new ModuleFailure(cause, result);
+    throw new ModuleFailure('Error executing command.', result, cause);
   }
-}
-
-function pythonError(code: string, path: string): string {
-  return `[Errno ${ERRNO_NUMBERS[code]}] ${errnoText(code)}: b'${path}'`;
 }

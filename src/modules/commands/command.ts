@@ -17,14 +17,19 @@ export const command = defineModule({
     executable: { type: 'str', summary: 'Has no effect, and warns; use the shell module' },
   },
   async run(args, context) {
-    if (args.executable)
-      context.warn(`the command module does not use executable (${args.executable}); the shell module does`);
     if (args.cmd && args.argv?.length)
       throw new ModuleFailure('only command or argv can be given, not both', { rc: 256 });
     const words = args.argv?.length ? args.argv : shellSplit(args.cmd ?? '');
     if (words.length === 0) throw new ModuleFailure('no command given', { rc: 256 });
     const expand = (word: string): Promise<string> => expandPath(context.host, word, context.environment);
     const argv = args.expand_argument_vars ? await Promise.all(words.map(expand)) : words;
-    return runCommandLine(argv, words, args, context);
+    return { ...(await runCommandLine(argv, words, args, context)), warnings: executableWarnings(args.executable) };
   },
 });
+
+function executableWarnings(executable: string | undefined): string[] {
+  if (!executable) return [];
+  return [
+    `As of Ansible 2.4, the parameter 'executable' is no longer supported with the 'command' module. Not using '${executable}'.`,
+  ];
+}

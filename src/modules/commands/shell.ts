@@ -1,4 +1,5 @@
 import { pyStr } from '../../python/repr';
+import { shellQuote } from '../../python/shlex';
 import { type ModuleContext, ModuleFailure, defineModule } from '../module';
 import { commandLineOptions, runCommandLine } from './command-line';
 
@@ -10,12 +11,16 @@ export const shell = defineModule({
   freeForm: 'cmd',
   options: {
     cmd: { type: 'str', summary: 'The text to run; may be given free-form' },
+    argv: { type: 'strings', summary: 'Words to run, each quoted for the shell' },
     ...commandLineOptions,
     executable: { type: 'path', summary: 'The shell; /bin/sh by default' },
   },
   run(args, context) {
-    if (!args.cmd?.trim()) throw new ModuleFailure('no command given', { rc: 256 });
-    return runCommandLine([args.executable ?? defaultShell(context), '-c', args.cmd], args.cmd, args, context);
+    const { cmd = '', argv = [] } = args;
+    if (cmd && argv.length > 0) throw new ModuleFailure('only command or argv can be given, not both', { rc: 256 });
+    const text = cmd || argv.map(shellQuote).join(' ');
+    if (!text.trim()) throw new ModuleFailure('no command given', { rc: 256 });
+    return runCommandLine([args.executable ?? defaultShell(context), '-c', text], cmd || argv, args, context);
   },
 });
 

@@ -1,3 +1,4 @@
+import type { Semantics } from '../../ansible/semantics';
 import { Float, dictOf } from '../../python/values';
 import { type Facts, type Survey, pairsOf } from './survey';
 
@@ -19,7 +20,7 @@ export function dmiValue(survey: Survey, name: string): string {
   return survey.file(`/sys/devices/virtual/dmi/id/${name}`) || 'NA';
 }
 
-export function hardwareFacts(survey: Survey): Facts {
+export function hardwareFacts(survey: Survey, { sectorsAreNumbers }: Semantics): Facts {
   const [oneMinute = 0, fiveMinutes = 0, fifteenMinutes = 0] = (survey.file('/proc/loadavg') ?? '')
     .split(' ')
     .map(Number);
@@ -33,7 +34,9 @@ export function hardwareFacts(survey: Survey): Facts {
     loadavg: { '1m': new Float(oneMinute), '5m': new Float(fiveMinutes), '15m': new Float(fifteenMinutes) },
     mounts: mounts(survey),
     devices: new Map(
-      survey.namesIn(/^\/sys\/block\/([^/]+)\/size$/).map((name) => [name, dictOf(device(survey, name))]),
+      survey
+        .namesIn(/^\/sys\/block\/([^/]+)\/size$/)
+        .map((name) => [name, dictOf(device(survey, name, sectorsAreNumbers))]),
     ),
   };
 }
@@ -50,6 +53,7 @@ function processorFacts(survey: Survey): Facts {
     processor: processors.flatMap((each) =>
       ['processor', 'vendor_id', 'model name', 'cpu'].flatMap((key) => each.get(key) ?? []),
     ),
+    flags: processors[0]?.get('flags')?.split(/\s+/),
     processor_count: sockets,
     processor_cores: cores,
     processor_threads_per_core: threads,
@@ -85,10 +89,21 @@ function mounts(survey: Survey): Facts[] {
     survey.lines('filesystems').map((line) => [line.split(' ').slice(6).join(' '), line.split(' ', 6).map(Number)]),
   );
   return (survey.file('/proc/mounts') ?? '').split('\n').flatMap((line) => {
-    const [source = '', mount = '', fstype, options] = line.split(' ').map(unescape);
+    const [source = '', mount = '', fstype, options, dump, passno] = line.split(' ').map(unescape);
     if ((!source.startsWith('/') && !source.includes(':/')) || fstype === 'none') return [];
     const uuid = uuidOf(survey, source.split('/').at(-1)!) ?? 'N/A';
-    return [{ device: source, mount, fstype, options, uuid, ...usage(sizes.get(mount)) }];
+    return [
+      {
+        device: source,
+        mount,
+        fstype,
+        options,
+        dump: Number(dump),
+        passno: Number(passno),
+        uuid,
+        ...usage(sizes.get(mount)),
+      },
+    ];
   });
 }
 
@@ -113,7 +128,7 @@ function uuidOf(survey: Survey, deviceName: string): string | undefined {
   return line && /(\S+) -> /.exec(line)?.[1];
 }
 
-function device(survey: Survey, name: string): Facts {
+function device(survey: Survey, name: string, sectorsAreNumbers: boolean): Facts {
   const value = (file: string): string | null => survey.file(`/sys/block/${name}/${file}`) ?? null;
   const sectorsize = value('queue/logical_block_size');
   const partitionNames = survey
@@ -135,7 +150,7 @@ function device(survey: Survey, name: string): Facts {
     rotational: value('queue/rotational'),
     scheduler_mode: /\[(.*)\]/.exec(value('queue/scheduler') ?? '')?.[1] ?? '',
     support_discard: value('queue/discard_granularity'),
-    sectors: value('size'),
+    sectors: sectorsAreNumbers ? Number(value('size')) : value('size'),
     sectorsize,
     size: sizeOf(value('size')),
     partitions: Object.fromEntries(partitions),

@@ -141,3 +141,9 @@ export function chrootFacts(survey: Survey): Facts {
   const [own, init] = survey.lines('root').map((line) => parseInt(line, 10));
   return { is_chroot: init !== undefined && own !== init };
 }
+
+export function systemdFacts(survey: Survey): Facts {
+  const [heading = '', features = ''] = survey.lines('systemd');
+  const version = /^systemd (\d+)/.exec(heading)?.[1];
+  return version === undefined ? {} : { systemd: { version: Number(version), features } };
+}

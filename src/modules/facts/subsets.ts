@@ -37,7 +37,8 @@ export const COLLECTORS: ReadonlyMap<string, Collector> = new Map(
     network: networkFacts,
     ...MINIMAL,
     chroot: platform.chrootFacts,
-    hardware: hardwareFacts,
+    hardware: (survey: Survey, { templar }: ModuleContext) => hardwareFacts(survey, templar.semantics),
+    systemd: platform.systemdFacts,
     virtual: virtualFacts,
   }),
 );
@@ -56,7 +57,7 @@ const ALIASES: readonly (readonly [RegExp, string])[] = [
 ];
 const NOT_GATHERED = /^(facter|ohai|caps|system_capabilities\w*|iscsi|nvme|fibre_channel_wwn)$/;
 
-/** `min` comes along unless it is left out by name; `!all` leaves out everything else. */
+/** `min` comes along unless it is left out by name; nothing else does unless it is named, or `all` is. */
 export function chooseSubsets(written: readonly string[], warn: (message: string) => void): Set<string> {
   const names = written.map((name) => name.trim());
   const wanted = names.filter((name) => !name.startsWith('!'));
@@ -68,7 +69,7 @@ export function chooseSubsets(written: readonly string[], warn: (message: string
       throw new ModuleFailure(`Bad subset '${name}' given to setup`, {}, didYouMean(name, COLLECTORS.keys()));
     warn(`tsible does not gather the facts of the subset '${name}'`);
   }
-  const isEverything = wanted.includes('all') || (wanted.length === 0 && !names.includes('!all'));
+  const isEverything = wanted.includes('all') || names.length === 0;
   const implied = subsetsFor(isEverything ? 'all' : 'min').filter((name) => !unwanted.includes(name));
   return new Set([...implied, ...wanted.filter((name) => name !== 'all' && name !== 'min').flatMap(subsetsFor)]);
 }

@@ -50,6 +50,10 @@ if wants python; then
   done
   "$python" -ISc 'import sys; print(sys.executable); print(sys.implementation.name); print(*sys.version_info)'
 fi
+if wants systemd && [ -d /run/systemd/system ]; then
+  section systemd
+  systemctl --version
+fi
 if wants lsb; then
   section lsb
   lsb_release -a

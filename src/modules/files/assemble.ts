@@ -6,7 +6,7 @@ import { decodeEscapes } from '../../python/escapes';
 import { joinPath } from '../../python/paths';
 import { compilePattern } from '../../python/re/pattern';
 import { textToBytes } from '../../python/surrogates';
-import { defineModule, ModuleFailure } from '../module';
+import { defineModule, ModuleFailure, NO_TRACEBACK } from '../module';
 import { decryptOption, writeOptions } from './common/options';
 import { installFile } from './copy/install';
 import { bytesSource, findSource, unreadable } from './copy/source';
@@ -28,6 +28,7 @@ export const assemble = defineModule({
     ...decryptOption,
     ...writeOptions,
   },
+  missingFailure: () => ({ msg: 'src and dest are required', exception: NO_TRACEBACK }),
   async run(args, context) {
     if (context.checkMode === 'isolated') {
       return { changed: false, skipped: true, msg: 'check mode is not supported for this task.' };
@@ -61,7 +62,7 @@ async function readFragments(
   isWanted: (name: string) => boolean,
 ): Promise<{ path: string; content: Buffer }[]> {
   const { target } = await host.inspect(folder);
-  if (!target) throw new ModuleFailure(`Source (${folder}) does not exist`);
+  if (!target) throw new ModuleFailure(`Source (${folder}) does not exist`).withCode('path-missing');
   if (target.type !== 'directory') throw new ModuleFailure(`Source (${folder}) is not a directory`);
   const entries = (await host.list(folder, { depth: 1 })).entries.filter((entry) => isWanted(entry.path));
   const size = entries.reduce((sum, entry) => sum + entry.info.size, 0);

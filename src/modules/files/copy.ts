@@ -23,12 +23,16 @@ export const copy = defineModule({
     ...decryptOption,
     ...installOptions,
   },
+  missingFailure: (has) => ({
+    msg: has('src') || has('content') ? 'dest is required' : 'src (or content) is required',
+  }),
   async run(args, context) {
     const { src, content, dest } = args;
-    if (dest === '') throw new ModuleFailure('dest is required');
-    if (src && content !== undefined) throw new ModuleFailure('src and content are mutually exclusive');
+    if (dest === '') throw new ModuleFailure('dest is required').withCode('option-missing');
+    if (src && content !== undefined)
+      throw new ModuleFailure('src and content are mutually exclusive').withCode('option-conflict');
     if (src) return args.remote_src ? copyOnHost(context, src, args) : copyFromController(context, src, args);
-    if (content === undefined) throw new ModuleFailure('src (or content) is required');
+    if (content === undefined) throw new ModuleFailure('src (or content) is required').withCode('option-missing');
     // Ansible passes content through a private temporary file, whose mode is then the one to preserve.
     const source = bytesSource('dynamically generated', contentBytes(content), 0o600);
     return (await installFile(context, { dest, source, args })).result;

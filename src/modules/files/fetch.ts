@@ -3,7 +3,7 @@ import { checksumOf } from '../../host/checksums';
 import { expandPath } from '../../host/expand';
 import type { Change, Content, Host, Inspection } from '../../host/host';
 import { basename, joinPath, normpath } from '../../python/paths';
-import { defineModule, type ModuleContext, ModuleFailure } from '../module';
+import { defineModule, type ModuleContext, ModuleFailure, NO_TRACEBACK } from '../module';
 import { NewDirectories, noAttributes } from './common/directories';
 import { md5Of } from './copy/source';
 
@@ -23,6 +23,7 @@ export const fetch = defineModule({
     fail_on_missing: { type: 'bool', default: true, summary: 'Fail when src cannot be read.' },
     validate_checksum: { type: 'bool', default: true, summary: 'Accepted; a transfer is always checked.' },
   },
+  missingFailure: () => ({ msg: 'src and dest are required', exception: NO_TRACEBACK }),
   async run(args, context) {
     const { host, controller } = context;
     const { src } = args;
@@ -38,8 +39,10 @@ export const fetch = defineModule({
     const checksum = remote.content ? checksumOf(remote.content) : remote.checksums?.sha1;
     if (remote.target?.type !== 'file' || checksum === undefined) {
       const msg = `${whyUnfetchable(remote)}, not transferring, ignored`;
-      if (args.fail_on_missing) throw new ModuleFailure(msg, {}, 'Set fail_on_missing: false to go on without it.');
-      return { changed: false, file: src, msg };
+      if (!args.fail_on_missing) return { changed: false, file: src, msg };
+      const hint = 'Set fail_on_missing: false to go on without it.';
+      const failure = new ModuleFailure(remote.target?.type === 'directory' ? whyUnfetchable(remote) : msg, {}, hint);
+      throw remote.target ? failure : failure.withCode('path-missing');
     }
     if (local.target?.type === 'directory') {
       throw new ModuleFailure(

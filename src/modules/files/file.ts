@@ -50,7 +50,7 @@ async function manage(args: Args<typeof options>, context: ModuleContext): Promi
   const { path, src, follow, force } = args;
   if (path === '') {
     if (args.state === 'absent') return { path, changed: false, state: 'absent' };
-    throw new ModuleFailure('path is empty', { path });
+    throw new ModuleFailure('path is empty', { path }).withCode('option-value');
   }
   const query = { flags: args.attributes !== undefined };
   const findSource = async (written: string): Promise<LinkSource> => {
@@ -69,9 +69,10 @@ async function manage(args: Args<typeof options>, context: ModuleContext): Promi
 
   const implied = args.recurse ? 'directory' : 'file';
   const state = args.state ?? (found.entry ? stateOf(found.entry) : implied);
-  if (args.recurse && state !== 'directory') throw refusal(task, "recurse option requires state to be 'directory'");
+  if (args.recurse && state !== 'directory')
+    throw refusal(task, "recurse option requires state to be 'directory'").withCode('option-conflict');
   if (src && state !== 'link' && state !== 'hard')
-    throw refusal(task, "src option requires state to be 'link' or 'hard'");
+    throw refusal(task, "src option requires state to be 'link' or 'hard'").withCode('option-conflict');
   switch (state) {
     case 'directory':
       return ensureDirectory(task, args.recurse);

@@ -3,7 +3,8 @@ import { expandPath } from '../../host/expand';
 import { type Host, HostError, type Listing, type ListOptions } from '../../host/host';
 import { basename, joinPath, normpath } from '../../python/paths';
 import { compilePattern } from '../../python/re/pattern';
-import { defineModule, type ModuleResult } from '../module';
+import { defineModule, ModuleFailure, type ModuleResult } from '../module';
+import { checksumAlgorithmOption } from './common/options';
 import { statFields } from './common/describe';
 import { inWalkOrder } from './common/directories';
 import { contains } from './find/contains';
@@ -38,10 +39,16 @@ export const find = defineModule({
     depth: { type: 'int', summary: 'How many levels recurse goes down.' },
     hidden: { type: 'bool', default: false, summary: 'Include names that start with a dot.' },
     follow: { type: 'bool', default: false, summary: 'Go through links to directories.' },
-    get_checksum: { type: 'bool', default: false, summary: "Give each file's SHA-1." },
+    get_checksum: { type: 'bool', default: false, summary: "Give each file's hash." },
+    ...checksumAlgorithmOption,
+    encoding: { type: 'str', summary: 'The encoding of the files that contains searches; UTF-8 by default.' },
+    limit: { type: 'int', summary: 'Stop after this many matches.' },
   },
   async run(args, context) {
     const { host } = context;
+    const { limit = Infinity, checksum_algorithm: algorithm } = args;
+    if (limit <= 0)
+      throw new ModuleFailure(`limit cannot be ${limit} (use None for unlimited)`).withCode('option-value');
     const meetsCriteria = compileCriteria(args);
     const pattern =
       args.contains !== undefined && args.file_type === 'file' ? compilePattern(args.contains) : undefined;
@@ -64,26 +71,31 @@ export const find = defineModule({
         .filter(({ path, info }) => path.split('/').length <= deepest && meetsCriteria(basename(path), info))
         .map(({ path, info }) => ({ path: normpath(joinPath(root, path)), info }));
     });
-    for (const [path, reason] of skipped) context.warn(`Skipped '${path}' path due to this access issue: ${reason}`);
 
+    let matches = 0;
     const described = await pLimit(FILES_READ_AT_ONCE).map(
       candidates,
       async ({ path, info }): Promise<ModuleResult[]> => {
-        if (pattern && !(await contains(host, path, pattern, args.read_whole_file))) return [];
+        // Candidates start in order, so enough earlier ones have matched already.
+        if (matches >= limit) return [];
+        if (pattern && !(await contains(host, path, pattern, args))) return [];
+        matches++;
         const hashed =
-          args.get_checksum && info.type === 'file' ? await host.inspect(path, { checksums: ['sha1'] }) : undefined;
+          args.get_checksum && info.type === 'file' ? await host.inspect(path, { checksums: [algorithm] }) : undefined;
         const names = { gr_name: info.group ?? '', pw_name: info.owner ?? '' };
-        return [{ ...statFields(path, info), ...names, checksum: hashed?.checksums?.sha1 }];
+        return [{ ...statFields(path, info), ...names, checksum: hashed?.checksums?.[algorithm] }];
       },
     );
-    const files = described.flat();
+    const files = described.flat().slice(0, limit);
+    const extent = skipped.size > 0 ? 'Not all paths examined, check warnings for details' : 'All paths examined';
     return {
       files,
       changed: false,
-      msg: skipped.size > 0 ? 'Not all paths examined, check warnings for details' : 'All paths examined',
+      msg: files.length === limit ? 'Limit of matches reached' : extent,
       matched: files.length,
       examined: listings.reduce((sum, listing) => sum + (typeof listing === 'string' ? 0 : listing.entries.length), 0),
       skipped_paths: skipped,
+      warnings: [...skipped].map(([path, reason]) => `Skipped '${path}' path due to this access issue: ${reason}\n`),
     };
   },
 });

@@ -32,9 +32,9 @@ export const lineinfile = defineModule({
   async run(args, context) {
     const { path } = args;
     checkLineEdit(args);
-    if (args.regexp === '' || args.search_string === '') {
-      const option = args.regexp === '' ? 'regular expression' : 'search string';
-      context.warn(`The ${option} is an empty string, so it matches every line of ${path}. Write ^ if that is meant.`);
+    const warnings = emptyPatternWarnings(args);
+    if (hasUnusedBackrefs(args)) {
+      context.warn('line refers to a group of regexp, but is written as it stands. Set backrefs: true to expand it.');
     }
     const edited = await editTextFile(context, {
       path,
@@ -54,16 +54,31 @@ export const lineinfile = defineModule({
       whyUnsettled: () => whyUnsettled(args),
     });
     const { outcome } = edited.decision;
-    if (!outcome) return { changed: false, msg: 'file not present' };
+    if (!outcome) return { changed: false, msg: 'file not present', warnings };
     return {
       changed: edited.changed,
       found: outcome.found,
       msg: edited.message(),
       backup: edited.backupFile ?? '',
       diff: contentAndAttributeDiffs(context, path, edited),
+      warnings,
     };
   },
 });
+
+function emptyPatternWarnings({ regexp, search_string }: LineEdit): string[] {
+  const effect =
+    'is an empty string, which will match every line in the file. This may have unintended consequences, such as ' +
+    'replacing the last line in the file rather than appending.';
+  if (search_string === '') return [`The search string ${effect}`];
+  const advice = "If this is desired, use '^' to match every line in the file and avoid this warning.";
+  return regexp === '' ? [`The regular expression ${effect} ${advice}`] : [];
+}
+
+function hasUnusedBackrefs({ state, backrefs, regexp = '', line = '' }: LineEdit): boolean {
+  const hasGroup = /(?<!\\)\((?!\?[^P])/.test(regexp);
+  return state === 'present' && !backrefs && hasGroup && /\\([1-9]|g<\w+>)/.test(line);
+}
 
 function whyUnsettled(edit: LineEdit): string {
   if (edit.line?.includes('\n')) return 'line holds a line break, so it never equals one line of the file.';

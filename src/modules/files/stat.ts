@@ -1,7 +1,9 @@
 import { errnoText } from '../../host/errno';
 import type { Inspection } from '../../host/host';
 import { defineModule, ModuleFailure, type ModuleResult } from '../module';
+import { labelParts } from './common/attributes';
 import { statFields } from './common/describe';
+import { checksumAlgorithmOption } from './common/options';
 
 const FLAG_NAMES: Readonly<Record<string, string>> = {
   A: 'noatime',
@@ -36,13 +38,7 @@ export const stat = defineModule({
     path: { type: 'path', required: true, aliases: ['dest', 'name'], summary: 'The path to look at.' },
     follow: { type: 'bool', default: false, summary: 'Describe what a link leads to.' },
     get_checksum: { type: 'bool', default: true, summary: "Hash a regular file's content." },
-    checksum_algorithm: {
-      type: 'str',
-      default: 'sha1',
-      choices: ['md5', 'sha1', 'sha224', 'sha256', 'sha384', 'sha512'],
-      aliases: ['checksum', 'checksum_algo'],
-      summary: 'The hash to use.',
-    },
+    ...checksumAlgorithmOption,
     get_mime: {
       type: 'bool',
       default: true,
@@ -50,6 +46,7 @@ export const stat = defineModule({
       summary: 'Ask the file program for mimetype and charset.',
     },
     get_attributes: { type: 'bool', default: true, aliases: ['attr', 'attributes'], summary: "Give lsattr's flags." },
+    get_selinux_context: { type: 'bool', default: false, summary: 'Give the four parts of the SELinux label.' },
   },
   async run(args, { host }) {
     const { path } = args;
@@ -82,6 +79,9 @@ export const stat = defineModule({
       checksum: info.type === 'file' ? found.checksums?.[args.checksum_algorithm] : undefined,
       ...(args.get_mime && { mimetype: mime?.type ?? 'unknown', charset: mime?.charset ?? 'unknown' }),
       ...(args.get_attributes && flagFields(isLink ? undefined : found.flags)),
+      ...(args.get_selinux_context && {
+        selinux_context: info.selinux ? labelParts(info.selinux) : [null, null, null, null],
+      }),
     };
     return { changed: false, stat: details };
   },

@@ -1,5 +1,5 @@
 import { basename } from '../../python/paths';
-import { defineModule, ModuleFailure } from '../module';
+import { defineModule, ModuleFailure, NO_TRACEBACK } from '../module';
 import { decryptOption } from './common/options';
 import { installFile } from './copy/install';
 import { installOptions } from './copy/options';
@@ -15,9 +15,19 @@ export const template = defineModule({
     ...renderOptions,
     ...decryptOption,
     ...installOptions,
+    state: { type: 'str', summary: 'Refused, as in Ansible.' },
     remote_src: { type: 'bool', summary: 'Possible only where the host is the controller, and then without effect.' },
   },
+  missingFailure: () => ({ msg: 'src and dest are required', exception: NO_TRACEBACK }),
   async run(args, context) {
+    if (args.state !== undefined) {
+      const refusal = new ModuleFailure(
+        "'state' cannot be specified on a template",
+        { exception: NO_TRACEBACK },
+        'Use the file module to remove a file.',
+      );
+      throw refusal.withCode('option-unknown');
+    }
     if (args.remote_src && context.host.machine !== context.controller.machine) {
       throw new ModuleFailure('remote_src cannot be used with template', {}, 'A template is always on the controller.');
     }

@@ -6,6 +6,7 @@ import {
   type ModuleContext,
   ModuleFailure,
   type ModuleResult,
+  NO_TRACEBACK,
   type OptionTable,
 } from '../module';
 import { attributeChanges, planAttributes, wantedAttributes } from './common/attributes';
@@ -47,17 +48,21 @@ export const unarchive = defineModule({
   effects: 'commands',
   keepsJournal: true,
   options,
-  mutuallyExclusive: [
-    ['copy', 'remote_src'],
-    ['include', 'exclude'],
-  ],
+  mutuallyExclusive: [['include', 'exclude']],
+  missingFailure: () => ({ msg: 'src (or content) and dest are required', exception: NO_TRACEBACK }),
   async run(args, context) {
+    if (args.copy !== undefined && args.remote_src !== undefined) {
+      const message = "parameters are mutually exclusive: ('copy', 'remote_src')";
+      throw new ModuleFailure(message, { exception: NO_TRACEBACK }).withCode('option-conflict');
+    }
     const { host } = context;
     const { src, dest, creates } = args;
     const [destination, marker] = await Promise.all([host.inspect(dest), creates ? host.inspect(creates) : undefined]);
     if (marker?.target) return { changed: false, skipped: true, msg: `skipped, since ${creates} exists` };
     if (destination.target?.type !== 'directory' && !givesBenefitOfDoubt(context, `${dest} exists`)) {
-      throw new ModuleFailure(`dest '${dest}' must be an existing dir`);
+      throw new ModuleFailure(`dest '${dest}' must be an existing dir`, { exception: NO_TRACEBACK }).withCode(
+        'path-missing',
+      );
     }
     const onHost = args.remote_src ?? args.copy === false;
     const origin = { src, onHost, decrypt: args.decrypt, validateCerts: args.validate_certs };

@@ -15,8 +15,12 @@ export const dnf = defineModule({
   summary: 'Install, upgrade or remove RPM packages.',
   effects: 'commands',
   options: dnfOptions,
-  mutuallyExclusive: [['name', 'list']],
-  async run(args, context) {
+  mutuallyExclusive: [
+    ['name', 'list'],
+    ['best', 'nobest'],
+  ],
+  async run(given, context) {
+    const args = given.best === undefined ? given : { ...given, nobest: !given.best };
     const specs = commaList(args.name ?? []);
     for (const spec of specs) checkName('package', spec);
     const state = args.state ?? (args.autoremove ? 'absent' : 'present');

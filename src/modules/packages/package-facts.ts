@@ -16,6 +16,18 @@ const READERS = new Map([
 /** Managers that only Ansible's own module reads, with the program that gives each away. */
 const OTHERS = new Map(Object.entries({ pacman: 'pacman', pkg: 'pkg', pkg_info: 'pkg_info', portage: 'qlist' }));
 
+const ALIASES = new Map(
+  Object.entries({
+    dnf: 'rpm',
+    dnf5: 'rpm',
+    yum: 'rpm',
+    zypper: 'rpm',
+    pkg5: 'pkg',
+    pkgng: 'pkg',
+    openbsd_pkg: 'pkg_info',
+  }),
+);
+
 export const packageFacts = defineModule({
   name: 'package_facts',
   summary: 'List the installed packages in ansible_facts.packages.',
@@ -30,7 +42,8 @@ export const packageFacts = defineModule({
     },
   },
   async run(args, context) {
-    const managers = chooseManagers(args.manager.map((name) => name.toLowerCase()));
+    const asked = args.manager.map((name) => name.toLowerCase());
+    const managers = chooseManagers(asked.map((name) => ALIASES.get(name) ?? name));
     const survey = await surveyHost(context, FACTS_SCRIPT, managers);
     const packages = new Map<string, Package[]>();
     for (const manager of managers) {

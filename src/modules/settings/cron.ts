@@ -50,19 +50,38 @@ export const cron = defineModule({
   async run(args, context) {
     checkEntry(args);
     const line = args.state === 'present' ? lineOf(args) : undefined;
-    if (line?.includes('\n'))
-      context.warn('Job should not contain line breaks: what follows one is added on every run.');
     const edit = (text: string): string => editCrontab(text, { ...args, line });
-    if (args.cron_file) return editCronFile(context, args, joinPath('/etc/cron.d', args.cron_file), edit);
-
-    const backup = await backupPath(context, args);
-    const user = args.user || (await context.host.identity()).user;
-    const change = await editUserCrontab(context, user, edit, async (old) => {
-      if (backup) await context.host.apply([keeping(backup, textToBytes(old))]);
-    });
-    return resultOf(context, change, args.user ? `crontab for user "${args.user}"` : 'crontab', backup);
+    const result = args.cron_file
+      ? await editCronFile(context, args, joinPath('/etc/cron.d', args.cron_file), edit)
+      : await editOwnCrontab(context, args, edit);
+    return { ...result, warnings: warningsFor(args, line) };
   },
 });
+
+function warningsFor({ cron_file, env }: CronArgs, line: string | undefined): string[] {
+  const warnings: string[] = [];
+  const fileName = basename(cron_file ?? '');
+  if (/[^\w-]/.test(fileName)) {
+    warnings.push(
+      `Filename portion of cron_file ("${fileName}") should consist solely of upper- and lower-case letters, digits, underscores, and hyphens`,
+    );
+  }
+  if (!env && line?.includes('\n')) warnings.push('Job should not contain line breaks');
+  return warnings;
+}
+
+async function editOwnCrontab(
+  context: ModuleContext,
+  args: CronArgs,
+  edit: (text: string) => string,
+): Promise<ModuleResult> {
+  const backup = await backupPath(context, args);
+  const user = args.user || (await context.host.identity()).user;
+  const change = await editUserCrontab(context, user, edit, async (old) => {
+    if (backup) await context.host.apply([keeping(backup, textToBytes(old))]);
+  });
+  return resultOf(context, change, args.user ? `crontab for user "${args.user}"` : 'crontab', backup);
+}
 
 function checkEntry(args: CronArgs): void {
   const isPresent = args.state === 'present';
@@ -101,9 +120,6 @@ async function editCronFile(
   edit: (text: string) => string,
 ): Promise<ModuleResult> {
   const { cron_file } = args;
-  if (/[^\w-]/.test(basename(path))) {
-    context.warn(`cron may pass over ${path}: its name should hold only letters, digits, underscores and hyphens.`);
-  }
   const backup = await backupPath(context, args);
   const { decision } = await editFile(context, {
     path,

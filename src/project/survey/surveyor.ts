@@ -53,7 +53,7 @@ export class Surveyor {
     const { config, loader } = project;
     const library = new OpenLibrary(config);
     this.survey = { plays: [], parts: new WrittenParts(), library, faults: [], notFollowed: [] };
-    this.store = new VariableStore(inertSources(project, (file) => this.variableFile(file)));
+    this.store = new VariableStore(inertSources(project, this));
     const renderInert: LoadingTools['renderEarly'] = (value, { play, roles, scope }) =>
       templarFor(viewWhileLoading(this.store, play, roles), scope).render(value);
     this.tools = {
@@ -89,8 +89,7 @@ export class Surveyor {
   }
 
   /** One that cannot be read counts as empty. */
-  variableFile(file: string): Dict {
-    const read = (): Dict => this.project.loader.loadVariables(file);
+  variableFile(file: string, read = (): Dict => this.project.loader.loadVariables(file)): Dict {
     return this.observe({ kind: 'file', file, holds: 'variables' }, read) ?? new Map<Value, Value>();
   }
 
@@ -183,7 +182,9 @@ function placeOfPart(part: Part): Place {
 }
 
 /** The project's variables, with templates that run no lookup and no plugin. */
-function inertSources(project: Project, loadVariableFile: (file: string) => Dict): VariableSources {
+function inertSources(project: Project, surveyor: Pick<Surveyor, 'variableFile'>): VariableSources {
+  const loadVariableFile = (file: string): Dict => surveyor.variableFile(file);
+  const loadVarsFile = (file: string): Dict => surveyor.variableFile(file, () => project.loader.loadVarsFile(file));
   const { config, loader, inventory, extraVars, options, tags } = project;
   const beforeLookup = (): never => {
     throw new TemplateError('this name needs a lookup, which only a run makes');
@@ -194,5 +195,5 @@ function inertSources(project: Project, loadVariableFile: (file: string) => Dict
     plugins: undefined,
     warn: () => undefined,
   });
-  return { config, loader, inventory, extraVars, options, tags, loadVariableFile, surroundings };
+  return { config, loader, inventory, extraVars, options, tags, loadVariableFile, loadVarsFile, surroundings };
 }

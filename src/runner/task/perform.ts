@@ -51,6 +51,9 @@ function addCommonKeys({ assignment }: Call, result: Dict, attempts: number | un
   addOutputLines(result, assignment.task.own.has('register'));
   if (!result.has('failed')) result.set('failed', hasBadStatus(result));
   if (!result.has('changed')) result.set('changed', false);
+  if (assignment.play.run.project.config.semantics.structuredFailures && holds(result, 'failed')) {
+    result.set('exception', '(traceback unavailable)');
+  }
   if (attempts !== undefined) result.set('attempts', attempts);
 }
 

@@ -13,7 +13,7 @@ import { runsNoCommands, type Target } from '../../../host/target';
 import type { Loose } from '../../../python/values';
 import { type ModuleContext, ModuleFailure } from '../../module';
 import { givesBenefitOfDoubt } from '../../forecast/doubt';
-import { formatMode, type ModeRule, parseMode } from './mode';
+import { decimalModeHint, formatMode, type ModeRule, parseMode } from './mode';
 import type { FileArgs } from './options';
 
 export const ATTRIBUTES_CHANGED = 'ownership, perms or SE linux context changed';
@@ -77,6 +77,8 @@ export async function wantedAttributes(
   let mode: ModeRule | undefined;
   try {
     if (args.mode !== undefined && args.mode !== '') mode = parseMode(args.mode, identity.umask);
+    const doubt = decimalModeHint(args.mode ?? null);
+    if (doubt) context.warn(doubt);
   } catch (error) {
     if (!(error instanceof ModuleFailure)) throw error;
     problem ??= error;
@@ -122,10 +124,17 @@ export function planAttributes(wanted: WantedAttributes, current: Ownership, let
     if (mode !== base || base !== current.mode) attributes.mode = mode;
     if (wanted.flags !== undefined && flagsAfter(letters, wanted.flags) !== letters) {
       attributes.flags = /^[-+=]/.test(wanted.flags) ? wanted.flags : `=${flagsAfter(letters, wanted.flags)}`;
-      show('attributes', letters, wanted.flags);
     }
+    if (attributes.flags !== undefined || countsAsChange(wanted.flags, letters))
+      show('attributes', letters, wanted.flags);
   }
   return { attributes, changed: Object.keys(after).length > 0, before, after };
+}
+
+/** Ansible reports `-i` as a change every time, and `+i` unless the entry has that flag and no other. */
+function countsAsChange(flags: string | undefined, letters: string): boolean {
+  if (flags === undefined) return false;
+  return flags.startsWith('-') || (flags.startsWith('+') && flags.slice(1) !== letters);
 }
 
 /** For something about to be made. What it starts with is only a forecast (default ACLs), so all is stated. */
@@ -161,7 +170,8 @@ function refuseOverSftp(target: Target, args: FileArgs & { readonly directory_mo
 
 /** `null` for a name that the host does not know. */
 async function accountId(host: Host, kind: 'user' | 'group', name?: string): Promise<number | null | undefined> {
-  if (name === undefined || name === '') return undefined;
+  if (name === undefined) return undefined;
+  if (name === '') return null;
   if (/^\d+$/.test(name)) return Number(name);
   return (await host.account(kind, name))?.id ?? null;
 }
@@ -179,7 +189,7 @@ async function wantedLabel(host: Host, args: FileArgs, path: string): Promise<(s
 }
 
 /** The level may hold colons of its own. */
-function labelParts(label: string): string[] {
+export function labelParts(label: string): string[] {
   const parts = label.split(':');
   return parts.length > 3 ? [...parts.slice(0, 3), parts.slice(3).join(':')] : parts;
 }

@@ -20,7 +20,7 @@ import {
 } from './attributes';
 import { NewDirectories, noAttributes } from './directories';
 import type { WriteArgs } from './options';
-import { ownershipToCopy, planBackup, writeChanges } from './write';
+import { ownershipToCopy, planBackup, withBindMountHint, writeChanges } from './write';
 
 const MOST_ATTEMPTS = 100;
 const LONGEST_PAUSE_MILLISECONDS = 200;
@@ -133,7 +133,7 @@ async function attemptEdit<Decided extends Decision>(
     info = (await context.host.apply(changes)).at(-1);
   } catch (error) {
     if (error instanceof HostError && error.code === 'ESTALE') return undefined;
-    if (!(error instanceof ValidationError)) throw error;
+    if (!(error instanceof ValidationError)) throw withBindMountHint(error);
     throw new ModuleFailure(`failed to validate: rc:${error.result.code} error:${bytesToText(error.result.stderr)}`);
   }
   noteEdit(context, edit, { path: found.realPath, after: content, changed: true });

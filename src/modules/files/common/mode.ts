@@ -18,19 +18,43 @@ export function formatMode(mode: number): string {
   return `0${mode.toString(8).padStart(3, '0')}`;
 }
 
+const USUAL_MODES = [
+  0o400, 0o440, 0o444, 0o500, 0o550, 0o555, 0o600, 0o640, 0o644, 0o660, 0o664, 0o666, 0o700, 0o711, 0o750, 0o755, 0o770,
+  0o775, 0o777,
+];
+
+/** Says so when a mode looks like a usual one that was read in the wrong base. */
+export function decimalModeHint(written: Value): string | undefined {
+  const digits = pyStr(written);
+  if (!/^[1-7]\d\d$/.test(digits)) return undefined;
+  const isUsualAsDecimal = USUAL_MODES.includes(Number(digits));
+  const isUsualAsOctal = /^[0-7]+$/.test(digits) && USUAL_MODES.includes(parseInt(digits, 8));
+  if (typeof written === 'string' && isUsualAsDecimal && !isUsualAsOctal) {
+    const meant = formatMode(Number(digits));
+    return `mode '${digits}' is ${meant} in decimal: a template, such as a loop item, made text of an unquoted ${meant}. Write '${meant}' in quotes where the value is set.`;
+  }
+  if (typeof written === 'number' && isUsualAsOctal && !isUsualAsDecimal) {
+    return `mode ${digits} is a decimal number, and so means ${formatMode(written)}. Write '0${digits}' in quotes.`;
+  }
+  return undefined;
+}
+
 export function parseMode(written: Value, umask: number): ModeRule {
   const text = pyStr(written);
   const octal = /^\s*(?:0o)?([0-7]+)\s*$/i.exec(text)?.[1];
   if (typeof written === 'number' || octal !== undefined) {
     const mode = typeof written === 'number' ? written : parseInt(octal!, 8);
     if (mode >= 0 && mode <= 0o7777) return () => mode;
-    throw new ModuleFailure('Invalid mode supplied, only permission info is allowed', { details: mode });
+    throw new ModuleFailure('Invalid mode supplied, only permission info is allowed', { details: mode }).withCode(
+      'option-value',
+    );
   }
   const clauses = text.split(',').map((clause) => {
     const [, classes, actions] = CLAUSE.exec(clause) ?? [];
     if (classes !== undefined) return { classes, actions: actions!.match(/[-+=][^-+=]*/g) ?? [] };
+    const hint = decimalModeHint(written) ?? `'${clause}' is neither.`;
     const details = `bad symbolic permission for mode: ${clause}`;
-    throw new ModuleFailure('mode must be in octal or symbolic form', { details }, `'${clause}' is neither.`);
+    throw new ModuleFailure('mode must be in octal or symbolic form', { details }, hint).withCode('option-value');
   });
   return ({ type, mode: before }) => {
     let mode = before;

@@ -28,6 +28,16 @@ export const decryptOption = {
   decrypt: { type: 'bool', default: true, summary: 'Decrypt a source that is a vault file.' },
 } as const satisfies OptionTable;
 
+export const checksumAlgorithmOption = {
+  checksum_algorithm: {
+    type: 'str',
+    default: 'sha1',
+    choices: ['md5', 'sha1', 'sha224', 'sha256', 'sha384', 'sha512'],
+    aliases: ['checksum', 'checksum_algo'],
+    summary: 'The hash to use.',
+  },
+} as const satisfies OptionTable;
+
 export type FileArgs = Partial<Args<typeof fileOptions>>;
 
 export type WriteArgs = Partial<Args<typeof writeOptions>> & {

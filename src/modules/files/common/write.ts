@@ -1,5 +1,14 @@
 // Turns the options that guard a write into the changes that a host makes.
-import type { Attributes, Change, Content, FileInfo, Identity, Inspection, WriteChange } from '../../../host/host';
+import {
+  type Attributes,
+  type Change,
+  type Content,
+  type FileInfo,
+  HostError,
+  type Identity,
+  type Inspection,
+  type WriteChange,
+} from '../../../host/host';
 import { runsNoCommands } from '../../../host/target';
 import { shellSplit } from '../../../python/shlex';
 import { strftime } from '../../../python/strftime';
@@ -44,6 +53,14 @@ export function writeChanges(context: ModuleContext, args: WriteArgs, write: Wri
   ];
 }
 
+/** Explains why a file that was to be replaced may be busy. */
+export function withBindMountHint(error: unknown): unknown {
+  if (error instanceof HostError && error.code === 'EBUSY') {
+    error.hint ??= `If ${error.path} is a bind mount, as /etc/hosts is in a container, it cannot be replaced. Set unsafe_writes: true to write it in place.`;
+  }
+  return error;
+}
+
 /** Only root can give a copy away, and a copy that changes hands must not stay setuid. */
 export function ownershipToCopy({ mode, uid, gid }: FileInfo, identity: Identity): Attributes {
   return identity.uid === 0 ? { mode, uid, gid } : { mode: mode & 0o777 };
@@ -70,7 +87,7 @@ export function planBackup(
 
 function validation(context: ModuleContext, command: string): WriteChange['validate'] {
   if (context.checkMode === 'isolated') return undefined;
-  if (!command.includes('%s')) throw new ModuleFailure(`validate must contain %s: ${command}`);
+  if (!command.includes('%s')) throw new ModuleFailure(`validate must contain %s: ${command}`).withCode('option-value');
   if (runsNoCommands(context.connection.route().target))
     throw new ModuleFailure('validate cannot be used over SFTP, which runs no commands');
   noteUncertain(context, 'validate was not run');

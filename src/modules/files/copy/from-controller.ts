@@ -49,19 +49,21 @@ async function readTree(context: ModuleContext, folder: string, root: string, ar
   const follow = args.local_follow ?? true;
   const { entries, unreadable } = await context.controller.list(folder, { follow });
   if (unreadable.length > 0) throw new ModuleFailure(`Source ${joinPath(folder, unreadable[0]!)} not readable`);
-  const parents = new Set(entries.map((entry) => dirname(entry.path)));
+  const keptLinks: string[] = [];
   const items: TreeItem[] = [];
   let held = 0;
   for (const [index, entry] of entries.entries()) {
     // Reading here never waits, and would otherwise hold up every login and every other host.
     if (index % FILES_AT_A_STRETCH === 0) await letOthersRun();
+    if (keptLinks.some((link) => entry.path.startsWith(link))) continue;
     const path = joinPath(folder, entry.path);
     const dest = joinPath(root, entry.path);
     let { info } = entry;
     if (info.type === 'link' && follow) {
-      const { target } = await context.controller.inspect(path);
-      const entered = parents.has(entry.path) || !(await leadsUpwards(context, path));
-      if (target && (target.type !== 'directory' || entered)) info = target;
+      const { target, realPath } = await context.controller.inspect(path);
+      const isEntered = target?.type === 'directory' && !(await isOnTheWayTo(context, realPath, folder, entry.path));
+      if (isEntered || target?.type === 'file') info = target;
+      else keptLinks.push(`${entry.path}/`);
     }
     if (info.type === 'link') items.push({ type: 'link', dest, target: info.linkTarget! });
     else if (info.type === 'directory') items.push({ type: 'directory', dest });
@@ -78,8 +80,16 @@ async function readTree(context: ModuleContext, folder: string, root: string, ar
   return items;
 }
 
-/** A link to a directory above itself would never end, and so stays a link. */
-async function leadsUpwards({ controller }: ModuleContext, link: string): Promise<boolean> {
-  const [target, parent] = await Promise.all([controller.inspect(link), controller.inspect(dirname(link))]);
-  return joinPath(parent.realPath, '').startsWith(joinPath(target.realPath, ''));
+/** A link to a directory that the tree has gone through, or to one above such a directory, would never end. */
+async function isOnTheWayTo(
+  { controller }: ModuleContext,
+  target: string,
+  folder: string,
+  link: string,
+): Promise<boolean> {
+  const names = link.split('/');
+  const passed = await Promise.all(
+    names.map((_, depth) => controller.inspect(joinPath(folder, ...names.slice(0, depth)))),
+  );
+  return passed.some(({ realPath }) => joinPath(realPath, '').startsWith(joinPath(target, '')));
 }

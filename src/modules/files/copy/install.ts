@@ -5,6 +5,7 @@ import { bytesToText } from '../../../python/surrogates';
 import { type ModuleContext, ModuleFailure, type ModuleResult } from '../../module';
 import { describePath } from '../common/describe';
 import { lacksParent, NewDirectories } from '../common/directories';
+import { withBindMountHint } from '../common/write';
 import { givesBenefitOfDoubt } from '../../forecast/doubt';
 import {
   contentDiff,
@@ -48,7 +49,9 @@ export async function installFile(context: ModuleContext, installation: Installa
   const isolated = context.checkMode === 'isolated';
   if (lacksParent(found) && !found.obstacle && !installation.dest.endsWith('/') && !isolated) {
     if (!givesBenefitOfDoubt(context, `${dirname(dest)} exists`)) {
-      throw new ModuleFailure(`Destination directory ${dirname(dest)} does not exist`, { checksum: source.checksum });
+      throw new ModuleFailure(`Destination directory ${dirname(dest)} does not exist`, {
+        checksum: source.checksum,
+      }).withCode('path-missing');
     }
   }
 
@@ -92,7 +95,7 @@ export async function applyInstall(
   try {
     return await context.host.apply(changes);
   } catch (error) {
-    if (!(error instanceof ValidationError)) throw error;
+    if (!(error instanceof ValidationError)) throw withBindMountHint(error);
     const { code, stdout, stderr } = error.result;
     const output = { exit_status: code, stdout: bytesToText(stdout), stderr: bytesToText(stderr) };
     throw new ModuleFailure('failed to validate', output);
@@ -110,7 +113,8 @@ async function findDestination(
     const found = await context.host.inspect(dest, query);
     if (found.target?.type !== 'directory') return { dest, found };
   }
-  if (fileName === undefined) throw new ModuleFailure('can not use content with a dir as dest');
+  if (fileName === undefined)
+    throw new ModuleFailure('can not use content with a dir as dest').withCode('option-value');
   const inside = joinPath(dest, fileName);
   return { dest: inside, found: await context.host.inspect(inside, query) };
 }

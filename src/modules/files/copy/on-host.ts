@@ -16,7 +16,7 @@ export async function copyOnHost(context: ModuleContext, written: string, args: 
   const found = await context.host.inspect(src, { checksums: ['sha1', 'md5'] });
   if (!found.target) throw new MissingFile(src, `Source ${src} not found`);
   if (found.target.type === 'directory') return copyDirectory(context, src, found, args);
-  if (found.target.type !== 'file') throw new ModuleFailure(`Source ${src} is not a regular file`);
+  if (found.target.type !== 'file') throw new ModuleFailure(`Cannot copy invalid source '${src}': not a file`);
 
   const md5sum = found.checksums?.md5 ?? null;
   const source = hostSource(found.realPath, found.target, found.checksums?.sha1);
@@ -68,6 +68,7 @@ async function copyDirectory(
     windowsBackup: args.windowsBackup,
   };
   const copied = await installTree(context, root, items, treeArgs);
+  const handedOver = await setOwnerBelow(context, root, args);
 
   const [top, wanted] = await Promise.all([
     host.inspect(dest, { flags: args.attributes !== undefined }),
@@ -80,13 +81,29 @@ async function copyDirectory(
     [info = info] = await host.apply(attributeChanges(top.realPath, plan.attributes));
   }
   return {
-    changed: copied || (plan?.changed ?? false),
+    changed: copied || handedOver || (plan?.changed ?? false),
     dest,
     src,
     md5sum: null,
     checksum: null,
     ...describePath(info),
   };
+}
+
+/** As in Ansible, the owner and group also reach what the directory held before. The whole file system is spared. */
+async function setOwnerBelow(context: ModuleContext, root: string, { owner, group }: CopyArgs): Promise<boolean> {
+  if (owner === undefined && group === undefined) return false;
+  const [found, wanted] = await Promise.all([
+    context.host.inspect(root),
+    wantedAttributes(context, { owner, group }, root),
+  ]);
+  if (found.target?.type !== 'directory' || found.realPath === '/') return false;
+  const { entries } = await context.host.list(found.realPath);
+  const changes = entries.flatMap(({ path, info }) =>
+    attributeChanges(joinPath(found.realPath, path), planAttributes(wanted, info).attributes),
+  );
+  if (changes.length > 0 && context.checkMode !== 'isolated') await context.host.apply(changes);
+  return changes.length > 0;
 }
 
 async function itemOf(

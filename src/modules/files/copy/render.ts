@@ -1,6 +1,6 @@
 // A template as a source to install.
 import { withSlowLookups } from '../../../templating/slow-lookups';
-import { type Args, type ModuleContext, ModuleFailure, type OptionTable } from '../../module';
+import { type Args, type ModuleContext, ModuleFailure, NO_TRACEBACK, type OptionTable } from '../../module';
 import { encodeText } from '../text/encodings';
 import { bytesSource, findSource, type Source } from './source';
 
@@ -24,7 +24,9 @@ export async function renderSource(
 ): Promise<Source> {
   const newlineSequence = args.newline_sequence.replace('\\r', '\r').replace('\\n', '\n');
   if (!['\n', '\r', '\r\n'].includes(newlineSequence)) {
-    throw new ModuleFailure('newline_sequence needs to be one of: \\n, \\r or \\r\\n');
+    const message = 'newline_sequence needs to be one of: \n, \r or \r\n';
+    const shown = context.templar.semantics.structuredFailures ? message.trimEnd() : message;
+    throw new ModuleFailure(shown, { exception: NO_TRACEBACK }, 'Write \\n, \\r or \\r\\n.').withCode('option-value');
   }
   const { path, info } = await findSource(context, 'templates', args.src);
   if (info.type === 'directory') throw new ModuleFailure(`the template ${path} is a directory`);

@@ -10,6 +10,8 @@ import { type ModuleContext, ModuleFailure } from '../../module';
 /** A larger file is streamed. */
 export const LARGEST_HELD = 1024 * 1024;
 
+const REMOTE_SRC_ADVICE =
+  'If you are using a module and expect the file to exist on the remote, see the remote_src option';
 const VAULT_HEADER = '$ANSIBLE_VAULT;';
 
 export interface Source {
@@ -52,11 +54,9 @@ export async function findSource(
     if (target) return { path, info: target };
   }
   const searched = isAbsolute ? '' : `\nSearched in:\n\t${places.join('\n\t')}`;
-  throw new ModuleFailure(
-    `Could not find or access '${name}'${searched} on the Ansible Controller.`,
-    {},
-    folder === 'files' ? 'If the file is on the host, set remote_src: true.' : undefined,
-  );
+  const message = `Could not find or access '${name}'${searched} on the Ansible Controller.\n${REMOTE_SRC_ADVICE}`;
+  const hint = folder === 'files' ? 'If the file is on the host, set remote_src: true.' : undefined;
+  throw new ModuleFailure(message, { exception: message }, hint).withCode('source-missing');
 }
 
 export function bytesSource(name: string, bytes: Buffer, mode?: number): Source {
@@ -72,6 +72,7 @@ export async function controllerSource(
   largestHeld = LARGEST_HELD,
 ): Promise<Source> {
   const { controller } = context;
+  if (path === '/dev/null') return bytesSource(path, Buffer.alloc(0), info.mode);
   if (info.type !== 'file') throw new ModuleFailure(`Source ${path} is not a regular file`);
   if (info.size > largestHeld) {
     const checksum = (await controller.inspect(path, { checksums: ['sha1'] })).checksums?.sha1;

@@ -1,7 +1,7 @@
-import { errnoText } from '../../../host/errno';
 import type { Change } from '../../../host/host';
 import { joinPath } from '../../../python/paths';
 import type { ModuleResult } from '../../module';
+import { pythonError } from '../../python-error';
 import { attributeChanges, type Subject, subjectOf } from '../common/attributes';
 import { describePath, stateOf } from '../common/describe';
 import { NewDirectories } from '../common/directories';
@@ -31,7 +31,7 @@ async function makeDirectory(task: FileTask, path: string): Promise<ModuleResult
   const { context, found, wanted, times } = task;
   if (context.checkMode === 'isolated') return { path, changed: true, diff: stateDiff(path, 'absent', 'directory') };
   if (found.obstacle) {
-    throw refusal(task, `There was an issue creating ${path} as requested: ${errnoText(found.obstacle)}`);
+    throw refusal(task, `There was an issue creating ${path} as requested: ${pythonError(found.obstacle, path)}`);
   }
   const changes: Change[] = [];
   const directories = new NewDirectories(wanted, changes);

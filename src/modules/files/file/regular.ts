@@ -1,10 +1,10 @@
 // The states `file` and `touch`.
-import { errnoText } from '../../../host/errno';
 import type { Change } from '../../../host/host';
 import { newOwnership } from '../../../host/memory/rules';
 import { dirname } from '../../../python/paths';
 import { MissingFile } from '../../forecast/missing-file';
 import { ModuleFailure, type ModuleResult } from '../../module';
+import { explained, pythonError } from '../../python-error';
 import { statedAttributes, subjectOf } from '../common/attributes';
 import { describePath, stateOf } from '../common/describe';
 import { lacksParent, NewDirectories, noAttributes } from '../common/directories';
@@ -36,12 +36,17 @@ export async function touch(task: FileTask): Promise<ModuleResult> {
   return { dest: path, changed: plan.changed, diff, ...describePath(subject.path === path ? info : found.entry) };
 }
 
+function cannotTouch(task: FileTask, errno: string): ModuleFailure {
+  const { message, hint } = explained(task.context, 'Error, could not touch target', pythonError(errno, task.path));
+  return refusal(task, message, {}, hint);
+}
+
 async function createEmpty(task: FileTask): Promise<ModuleResult> {
   const { context, path, found, wanted } = task;
   if (context.checkMode === 'isolated') return { dest: path, changed: true };
-  if (found.obstacle) throw refusal(task, `Error, could not touch target: ${errnoText(found.obstacle)}: ${path}`);
+  if (found.obstacle) throw cannotTouch(task, found.obstacle);
   if (path.endsWith('/') || (lacksParent(found) && !givesBenefitOfDoubt(context, `${dirname(path)} exists`))) {
-    throw refusal(task, `Error, could not touch target: No such file or directory: ${path}`);
+    throw cannotTouch(task, 'ENOENT').withCode('path-missing');
   }
   const changes: Change[] = [];
   const parent = new NewDirectories(noAttributes(wanted.identity), changes).above(found);

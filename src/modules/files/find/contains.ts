@@ -1,16 +1,33 @@
 import { isUtf8 } from 'node:buffer';
 import { TextDecoder } from 'node:util';
+import { TsibleError } from '../../../errors/error';
 import { checkLimit } from '../../../errors/limits';
 import { type Host, HostError } from '../../../host/host';
 import type { Pattern } from '../../../python/re/pattern';
+import { codecFor } from '../text/encodings';
 import { linesOf } from '../text/lines';
 
 const LARGEST_READ_AT_ONCE = 1024 * 1024;
 /** How many bytes Python decodes at a time when it reads a file by lines. */
 const BLOCK = 8192;
 
-/** Whether a line starts with a match, or with `whole` whether there is one anywhere. An unreadable file has none. */
-export async function contains(host: Host, path: string, pattern: Pattern, whole: boolean): Promise<boolean> {
+interface Reading {
+  readonly read_whole_file: boolean;
+  readonly encoding?: string;
+}
+
+/** Whether a line starts with a match, or with `read_whole_file` whether there is one anywhere. An unreadable file has none. */
+export async function contains(
+  host: Host,
+  path: string,
+  pattern: Pattern,
+  { read_whole_file: whole, encoding }: Reading,
+): Promise<boolean> {
+  if (encoding) {
+    const text = await readEncoded(host, path, encoding);
+    if (text === undefined) return false;
+    return whole ? pattern.search(universalNewlines(text)) !== undefined : hasMatchingLine(text, pattern);
+  }
   const { content, target } = await host.inspect(
     path,
     whole ? { content: true } : { contentUpTo: LARGEST_READ_AT_ONCE },
@@ -22,6 +39,19 @@ export async function contains(host: Host, path: string, pattern: Pattern, whole
     return await chunksHaveMatchingLine(await host.read(path), path, pattern);
   } catch (error) {
     if (error instanceof HostError && ['EACCES', 'ENOENT'].includes(error.code)) return false;
+    throw error;
+  }
+}
+
+/** Nothing for a file that cannot be read, or is not in that encoding. */
+async function readEncoded(host: Host, path: string, encoding: string): Promise<string | undefined> {
+  const { content } = await host.inspect(path, { content: true });
+  if (!content) return undefined;
+  const codec = codecFor(content, encoding);
+  try {
+    return codec.decode(content.subarray(codec.mark.length));
+  } catch (error) {
+    if (error instanceof TsibleError) return undefined;
     throw error;
   }
 }

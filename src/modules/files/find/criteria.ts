@@ -51,7 +51,7 @@ function threshold(
   const factor = unit === '' ? 1 : units[unit];
   if (count === undefined || factor === undefined) {
     const hint = `Write a whole number and one of ${Object.keys(units).join(', ')}.`;
-    throw new ModuleFailure(`failed to process ${option}`, { [option]: written }, hint);
+    throw new ModuleFailure(`failed to process ${option}`, { [option]: written }, hint).withCode('option-value');
   }
   const limit = Number(count) * factor;
   return (amount) => (limit >= 0 ? amount >= limit : amount <= -limit);
@@ -59,7 +59,8 @@ function threshold(
 
 function modeTest({ mode, exact_mode: exact }: Criteria): (mode: number) => boolean {
   if (mode === undefined || mode === '') return () => true;
-  if (typeof mode !== 'string') throw new ModuleFailure("argument 'mode' is not a string: put it in quotes");
+  if (typeof mode !== 'string')
+    throw new ModuleFailure("argument 'mode' is not a string: put it in quotes").withCode('option-value');
   const bits = parseMode(mode, 0)({ type: 'file', mode: 0 });
   return (actual) => (exact ? actual === bits : (actual & bits) !== 0);
 }

@@ -39,7 +39,8 @@ export async function withStagedArchive<Result>(
     const { target, realPath } = await host.inspect(path);
     if (target?.type === 'file') return use({ path: realPath });
     if (!target && followsUnseenWork(context)) return use({});
-    throw new ModuleFailure(target ? `Source '${path}' is not a regular file` : `Source '${path}' does not exist`);
+    if (target) throw new ModuleFailure(`Source '${path}' is not a regular file`);
+    throw new ModuleFailure(`Source '${path}' does not exist`).withCode('path-missing');
   }
 
   const dry = context.checkMode !== 'off';

@@ -47,6 +47,8 @@ export async function openTar(job: Unpacking, magic: string): Promise<ArchivePro
 }
 
 function counts(line: string, { overrides }: Unpacking, isRoot: boolean): boolean {
+  // tar looks even for the folders that --strip-components leaves with no name.
+  if (/^\S*tar: : /.test(line)) return false;
   if (line.endsWith(': Uid differs')) return isRoot && !overrides.owner;
   if (line.endsWith(': Gid differs')) return isRoot && !overrides.group;
   // Anyone but root extracts through a umask, so the mode would differ for ever.

@@ -4,14 +4,17 @@ import { fnmatch } from '../../../python/fnmatch';
 import { basename, joinPath } from '../../../python/paths';
 import { bytesToText } from '../../../python/surrogates';
 import type { Unpacking } from './archive';
+import { hasWrongMode } from './zip';
 
 const END_OF_DIRECTORY = Buffer.from('PK\x05\x06', 'latin1');
 const DIRECTORY_ENTRY = 0x02014b50;
 const STORED = 0;
+const MADE_ON_UNIX = 3;
 const LARGEST_MEMBER = 256 * 1024 * 1024;
 
 interface Member {
   readonly name: string;
+  readonly mode?: number;
   /** Throws for a member that is encrypted, or packed in an unusual way. */
   content(): Buffer;
 }
@@ -35,7 +38,8 @@ export async function membersIfUnpacked(job: Unpacking, zip: Buffer): Promise<st
     if (member.name.endsWith('/')) return entry?.type === 'directory';
     const content = entry && unlessUnreadable(() => member.content());
     if (!content) return false;
-    return entry.type === 'link' ? entry.linkTarget === bytesToText(content) : checksums?.sha1 === checksumOf(content);
+    if (entry.type === 'link') return entry.linkTarget === bytesToText(content);
+    return checksums?.sha1 === checksumOf(content) && !hasWrongMode(job, member.mode, entry);
   });
   return isUnpacked ? members.map(({ name }) => name) : undefined;
 }
@@ -51,6 +55,7 @@ function readMembers(zip: Buffer): Member[] {
     const header = zip.readUInt32LE(at + 42);
     members.push({
       name: bytesToText(zip.subarray(at + 46, at + 46 + nameLength)).replace(/^\/+/, ''),
+      mode: zip.readUInt8(at + 5) === MADE_ON_UNIX ? zip.readUInt16LE(at + 40) & 0o777 : undefined,
       content() {
         const start = header + 30 + zip.readUInt16LE(header + 26) + zip.readUInt16LE(header + 28);
         const packed = zip.subarray(start, start + packedSize);

@@ -4,12 +4,14 @@ import { textToBytes } from '../../../python/surrogates';
 import { type ArchiveProgram, nonEmptyLines, runProgram, type Unpacking } from './archive';
 
 /** A line of `zipinfo -T`: type and mode, version, system, size, two more words, time, name. */
-const MEMBER_LINE = /^(\S)\S+ +\d\S* +\S+ +(\d+) +\S+ +\S+ +(\d{8}\.\d{6}) (.+)$/;
+const MEMBER_LINE = /^(\S)(\S+) +\d\S* +(\S+) +(\d+) +\S+ +\S+ +(\d{8}\.\d{6}) (.+)$/;
 
 interface Member {
   readonly name: string;
   readonly type: FileInfo['type'];
   readonly size: number;
+  /** Only a member that was packed on Unix has one. */
+  readonly mode?: number;
   /** `YYYYMMDD.hhmmss`. */
   readonly time: string;
 }
@@ -33,7 +35,7 @@ export async function openZip(job: Unpacking): Promise<ArchiveProgram | string> 
     extractCommand: ['unzip', ...flags, job.archive, ...selection, '-d', job.dest],
     async differences() {
       const found = await Promise.all(placed.map(({ name }) => job.context.host.inspect(joinPath(job.dest, name))));
-      const differing = placed.filter((member, index) => differs(member, found[index]!.entry, job.keepNewer));
+      const differing = placed.filter((member, index) => differs(member, found[index]!.entry, job));
       if (differing.length > 0 || job.keepNewer) return differing.map(({ name }) => `${name}: differs`);
       const links = members.filter(({ type }) => type === 'link').map(({ name }) => name.replace(/[*?[\\]/g, '\\$&'));
       const leftOut = [...job.exclude, ...links];
@@ -47,17 +49,29 @@ export async function openZip(job: Unpacking): Promise<ArchiveProgram | string> 
 }
 
 function parseMember(line: string): Member[] {
-  const [, letter, size, time, name] = MEMBER_LINE.exec(line) ?? [];
+  const [, letter, permissions = '', system, size, time, name] = MEMBER_LINE.exec(line) ?? [];
   if (name === undefined) return [];
   let type: Member['type'] = letter === 'l' ? 'link' : 'file';
   if (name.endsWith('/')) type = 'directory';
-  return [{ name: name.replace(/^\/+/, ''), type, size: Number(size), time: time! }];
+  const mode = system === 'unx' ? modeOf(permissions) : undefined;
+  return [{ name: name.replace(/^\/+/, ''), type, size: Number(size), mode, time: time! }];
 }
 
-function differs(member: Member, entry: FileInfo | undefined, keepNewer: boolean): boolean {
+/** From text such as `rwxr-sr-x`, without the special bits, which unzip does not restore. */
+function modeOf(permissions: string): number {
+  return parseInt(permissions.replace(/[-ST]/g, '0').replace(/[a-z]/g, '1'), 2);
+}
+
+/** unzip makes up a mode for a member that has none. */
+export function hasWrongMode(job: Unpacking, memberMode: number | undefined, entry: FileInfo): boolean {
+  if (!memberMode || job.overrides.mode || job.keepNewer) return false;
+  return (entry.mode & 0o777) !== memberMode;
+}
+
+function differs(member: Member, entry: FileInfo | undefined, job: Unpacking): boolean {
   if (entry?.type !== member.type) return true;
   if (member.type !== 'file') return false;
-  if (!keepNewer) return entry.size !== member.size;
+  if (!job.keepNewer) return entry.size !== member.size || hasWrongMode(job, member.mode, entry);
   const stamp = new Date(entry.mtime * 1000).toISOString().replace(/[-:]/g, '').replace('T', '.');
   return stamp.slice(0, member.time.length) < member.time;
 }
