@@ -1,4 +1,4 @@
-// Builds the command and the library. Usage: node scripts/build.mjs [OUTPUT_FOLDER]
+// Builds the command and the library. Usage: node scripts/build.mjs [OUTPUT_FOLDER [--source-map]]
 import { createHash } from 'node:crypto';
 import { mkdirSync, readFileSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -47,6 +47,7 @@ async function buildCommand() {
   const inputs = await bundle('src/cli/main.ts', 'cli.js', {
     banner: { js: '(function (module, require, __filename, __dirname) {' },
     footer: { js: '})' },
+    sourcemap: process.argv.includes('--source-map') && 'external',
     // A script that node:vm runs has no import(), so those of Node's own modules become require().
     supported: { 'dynamic-import': false },
     external: [...NEVER_BUNDLED, ...SELDOM_USED],

@@ -37,6 +37,8 @@ export interface Semantics {
   readonly structuredFailures: boolean;
   /** The facts give a disk's `sectors` as a number. */
   readonly sectorsAreNumbers: boolean;
+  /** By default, an inventory folder's `.ini` files are read too. */
+  readonly readsIniInFolders: boolean;
 }
 
 const REVISIONS: Record<AnsibleVersion, number> = { '2.16': 5, '2.17': 14, '2.18': 14, '2.19': 7, '2.20': 3 };
@@ -62,6 +64,7 @@ function describe(version: AnsibleVersion): Semantics {
     nullIsEmpty: since('2.19'),
     structuredFailures: since('2.19'),
     sectorsAreNumbers: since('2.19'),
+    readsIniInFolders: since('2.19'),
   };
 }
 

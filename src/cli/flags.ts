@@ -154,6 +154,7 @@ export function addRunFlags(command: Command): void {
     .option('--junit <file>', 'write the run as JUnit XML')
     .option('--slice <K/N>', 'run only the Kth of N even shares of the hosts', slice)
     .option('--slice-anyway', 'slice even a play that uses serial or run_once')
+    .option('--flush-cache', 'accepted for Ansible; tsible keeps no facts between runs')
     .option('--list-hosts', 'list the hosts that match, and do nothing')
     .option('-M, --module-path <folders>', 'more folders to look for modules in', collect);
   addConnectionFlags(command);

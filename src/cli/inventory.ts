@@ -42,6 +42,7 @@ export function define(command: Command): void {
     .option('--export', 'keep variables with their groups rather than merged into hosts')
     .option('-y, --yaml', 'YAML rather than JSON')
     .option('--output <file>', 'write to this file')
+    .option('--flush-cache', 'accepted for Ansible; tsible keeps no inventory between runs')
     .option('--playbook-dir <folder>', 'also read group_vars and host_vars from this folder');
   addProjectFlags(command);
   command.addHelpText('after', EXAMPLES).action(async (group: string, flags: InventoryFlags) => {

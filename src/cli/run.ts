@@ -40,7 +40,6 @@ export function define(command: Command): void {
     .option('--force-handlers', 'run handlers even on hosts that failed')
     .option('--policy <file-or-folder>', 'run nothing if one of these Rego policies is violated', collect)
     .option('--compare-with <version>', 'with --check, list the tasks that would differ under this version of Ansible')
-    .option('--flush-cache', 'accepted for Ansible; tsible keeps no facts between runs')
     .option('--syntax-check', 'read the playbooks, and do nothing')
     .option('--list-tasks', 'list the tasks that would run')
     .option('--list-tags', 'list the tags')

@@ -1,5 +1,6 @@
 import { dirname, extname, join, resolve } from 'node:path';
 import type { Config } from '../config/config';
+import { SETTINGS } from '../config/settings';
 import { ParseError, TsibleError, formatPlace } from '../errors/error';
 import { compilePattern } from '../python/re/pattern';
 import { type Dict, isDict } from '../python/values';
@@ -113,11 +114,17 @@ function attempt(source: string, tools: Reading, read: () => void): boolean {
   }
 }
 
+function ignoredEndings(config: Config): readonly string[] {
+  const endings = config.get('INVENTORY_IGNORE_EXTS');
+  const isDefault = endings.join() === SETTINGS.INVENTORY_IGNORE_EXTS.default;
+  return isDefault && config.semantics.readsIniInFolders ? endings.filter((ending) => ending !== '.ini') : endings;
+}
+
 function isIgnored(name: string, config: Config): boolean {
   return (
     name.startsWith('.') ||
     NEVER_SOURCES.includes(name) ||
-    config.get('INVENTORY_IGNORE_EXTS').some((ending) => name.endsWith(ending)) ||
+    ignoredEndings(config).some((ending) => name.endsWith(ending)) ||
     config.get('INVENTORY_IGNORE_PATTERNS').some((pattern) => compilePattern(pattern).search(name))
   );
 }

@@ -20,6 +20,8 @@ const IMPLIED_KEYS = ['failed', 'skipped'];
 
 export function resultJson(result: Dict, indent?: number): string {
   const shown = new Map([...result].filter(([key]) => !IMPLIED_KEYS.includes(key as string)));
+  const exception = shown.get('exception');
+  if (typeof exception === 'string' && !exception.startsWith('Traceback')) shown.delete('exception');
   return dumpJson(shown, { indent, sortKeys: true, ensureAscii: false });
 }
 

@@ -136,14 +136,21 @@ function carry({ task }: Assignment, outcome: Outcome, carried: Dict): void {
   }
 }
 
+function withoutWarnings(result: Dict): Dict {
+  return result.has('warnings') ? new Map([...result].filter(([key]) => key !== 'warnings')) : result;
+}
+
 function combine(items: Outcome[]): Looped {
   const having = (key: string): Outcome[] => items.filter(({ result }) => holds(result, key));
   const [failed, unreachable] = [having('failed'), having('unreachable')];
   const skipped = having('skipped').length === items.length;
   let msg = skipped ? 'All items skipped' : 'All items completed';
   if (failed.length > 0) msg = 'One or more items failed';
+  // As in Ansible, the items' warnings move to the result of the whole loop.
+  const warnings = items.flatMap(({ result }) => result.get('warnings') ?? []);
   const result = dictOf({
-    results: items.map((item) => item.result),
+    results: items.map((item) => withoutWarnings(item.result)),
+    warnings: warnings.length > 0 ? warnings : undefined,
     skipped,
     changed: having('changed').length > 0,
     failed: failed.length > 0 || undefined,

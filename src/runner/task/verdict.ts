@@ -27,6 +27,9 @@ export function judge(call: Call, performed: Performed): Performed {
       return { ...performed, result, failure: error, isFinal: true };
     }
   }
+  if (!holds(result, 'failed') && result.has('exception') && call.templar.semantics.structuredFailures) {
+    result.set('failed_when_suppressed_exception', result.get('exception')!).delete('exception');
+  }
   const failure: Failure | undefined = holds(result, 'failed')
     ? (performed.failure ?? { code: 'failed-when' })
     : undefined;

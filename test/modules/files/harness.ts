@@ -2,6 +2,7 @@
 import { createHash } from 'node:crypto';
 import { lstatSync, readdirSync, readFileSync, readlinkSync } from 'node:fs';
 import { join } from 'node:path';
+import { DEFAULT_SEMANTICS } from '../../../src/ansible/semantics';
 import { delegating } from '../../../src/host/delegate';
 import type { Host } from '../../../src/host/host';
 import { createHostPool } from '../../../src/host/pool';
@@ -29,7 +30,7 @@ export function runner(folder: string, overrides: Partial<ModuleContext> = {}) {
     task: { verbosity: 0 },
     hostName: 'h1',
     environment: new Map(),
-    templar: { surroundings: { searchPath: [folder] }, variable: () => folder },
+    templar: { semantics: DEFAULT_SEMANTICS, surroundings: { searchPath: [folder] }, variable: () => folder },
     vault: { decrypt: (bytes) => bytes },
     warn: (message) => warnings.push(message),
     forecast: { machines: forecasts, uncertain: (reason) => doubts.push(reason) },
