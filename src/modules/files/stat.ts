@@ -46,7 +46,7 @@ export const stat = defineModule({
       summary: 'Ask the file program for mimetype and charset.',
     },
     get_attributes: { type: 'bool', default: true, aliases: ['attr', 'attributes'], summary: "Give lsattr's flags." },
-    get_selinux_context: { type: 'bool', default: false, summary: 'Give the four parts of the SELinux label.' },
+    get_selinux_context: { type: 'bool', default: false, summary: 'Give the parts of the SELinux label.' },
   },
   async run(args, { host }) {
     const { path } = args;
@@ -80,7 +80,7 @@ export const stat = defineModule({
       ...(args.get_mime && { mimetype: mime?.type ?? 'unknown', charset: mime?.charset ?? 'unknown' }),
       ...(args.get_attributes && flagFields(isLink ? undefined : found.flags)),
       ...(args.get_selinux_context && {
-        selinux_context: info.selinux ? labelParts(info.selinux) : [null, null, null, null],
+        selinux_context: info.selinux ? labelParts(info.selinux) : [null, null, null],
       }),
     };
     return { changed: false, stat: details };

@@ -1,7 +1,9 @@
 // get_url, uri and unarchive through the built CLI.
 import { execFileSync, spawn } from 'node:child_process';
 import { readFileSync, rmSync } from 'node:fs';
+import { userInfo } from 'node:os';
 import { join } from 'node:path';
+import { gunzipSync } from 'node:zlib';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { cleanEnvironment, finished, project, tsible, writeFiles } from '../../support/cli';
 import { testSshd } from '../../support/hosts';
@@ -48,6 +50,37 @@ describe.skipIf(!needs('openssl', 'tar', '/usr/bin/python3'))('downloads', () =>
     ]);
     expect((await run('undo', 'journal')).stdout).not.toContain('cannot undo:');
     expect(snapshot(target)).toEqual(before);
+  });
+
+  test('get_url, uri and unarchive heed the options for requests and for the files that they leave', async () => {
+    const target = project();
+    const request = { url_username: 'me', url_password: 'secret', force_basic_auth: true, http_agent: 'probe/1' };
+    const secure = { url: `${at.https}/echo`, validate_certs: false, ciphers: ['HIGH'] };
+    const file = {
+      seuser: 'u',
+      serole: 'r',
+      setype: 't',
+      selevel: 's0',
+      unsafe_writes: true,
+      attributes: '-i',
+      owner: userInfo().username,
+    };
+    const tasks = [
+      { get_url: { ...secure, ...request, ...file, dest: `${target}/got` } },
+      { uri: { ...secure, ...request, ...file, dest: `${target}/asked` } },
+      { get_url: { url: `${at.http}/gzip`, decompress: false, dest: `${target}/got.gz` } },
+      { uri: { url: `${at.http}/gzip`, decompress: false, dest: `${target}/asked.gz` } },
+      { uri: { url: `${at.http}/hello`, removes: `${target}/none`, dest: `${target}/never` } },
+      { unarchive: { src: `${at.http}/app.tgz`, remote_src: true, dest: target, ...file } },
+    ];
+    const folder = project({ hosts: LOCAL, 'play.yml': play(tasks) });
+    expect((await tsible(['run', 'play.yml', '-i', 'hosts'], { cwd: folder })).stdout).toContain('failed=0');
+    expect(Object.keys(snapshot(target))).toEqual(['asked', 'asked.gz', 'got', 'got.gz', 'server.ts']);
+    for (const name of ['got', 'asked']) {
+      const { headers } = JSON.parse(readFileSync(join(target, name), 'utf8'));
+      expect(headers).toMatchObject({ 'user-agent': 'probe/1', authorization: `Basic ${btoa('me:secret')}` });
+      expect(gunzipSync(readFileSync(join(target, `${name}.gz`))).toString()).toBe('hello\n');
+    }
   });
 
   test('unarchive downloads, and a dry run knows whether it would change anything', async () => {

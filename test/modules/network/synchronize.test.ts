@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { existsSync, lstatSync, readdirSync, readFileSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { project, tsible } from '../../support/cli';
@@ -32,6 +32,33 @@ describe.skipIf(!needs('rsync', 'ssh', 'sshd'))('synchronize', () => {
     const pull = { synchronize: { mode: 'pull', src: `${dest}/`, dest: 'back' } };
     expect((await run([push, push, pull])).stdout).toMatch(/ok=3 +changed=2/);
     expect(readdirSync(join(folder, 'back'))).toEqual(['a', "it's b"]);
+  });
+
+  test('heeds the options that choose what is copied, and how to log in', async () => {
+    const { run, folder, sshd } = await site();
+    symlinkSync('a', join(folder, 'files/tree/link'));
+    const target = project({ 'known/a': 'old' });
+    const login = {
+      dest_port: sshd.vars.ansible_port,
+      private_key: sshd.vars.ansible_ssh_private_key_file,
+      set_remote_user: true,
+      ssh_connection_multiplexing: false,
+      verify_host: false,
+      rsync_path: `touch ${target}/started; rsync`,
+    };
+    const choices = {
+      known: { existing_only: true, compress: false, delay_updates: false, ...login },
+      followed: { copy_links: true, perms: false, group: false },
+      plain: { archive: false, dirs: true, links: false },
+    };
+    const tasks = Object.entries(choices).map(([name, options]) => ({
+      synchronize: { src: 'tree/', dest: `${target}/${name}`, ...options },
+    }));
+    expect((await run(tasks)).stdout).toMatch(/changed=3 .*failed=0/);
+    expect(existsSync(`${target}/started`)).toBe(true);
+    expect(readdirSync(`${target}/known`)).toEqual(['a']);
+    expect(lstatSync(`${target}/followed/link`).isFile()).toBe(true);
+    expect(readdirSync(`${target}/plain`)).toEqual(['a', "it's b", 'skip']);
   });
 
   test('runs on a delegate, or on the host alone', async () => {

@@ -62,6 +62,16 @@ describeOnScratchHost('system modules over SSH', import.meta.filename, ['sshd', 
     expect((await running).stdout).toMatch(/"rebooted": true[^]*"stdout": "second"[^]*failed=0/);
   });
 
+  it('reboots with a command of its own, and waits for a test command', async () => {
+    const { folder, task } = rebootTask('echo "$@" >asked; echo second >boot', {
+      post_reboot_delay: 0,
+      connect_timeout: 30,
+    });
+    const own = { reboot_command: `${folder}/shutdown at once`, test_command: `touch ${folder}/tested` };
+    expect((await play([{ reboot: { ...task.reboot, ...own } }])).stdout).toMatch(/changed=1 .*failed=0/);
+    expect(['asked', 'tested'].map((name) => readFileSync(`${folder}/${name}`, 'utf8'))).toEqual(['at once\n', '']);
+  });
+
   it('fails when the reboot is refused, never comes, or would be of the controller', async () => {
     const refused = rebootTask('echo not now >&2; exit 1').task;
     const idle = rebootTask('', { reboot_timeout: 1 }).task;

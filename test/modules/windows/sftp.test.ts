@@ -30,7 +30,9 @@ async function site(variables: object) {
 }
 
 const WINDOWS_MODULES = String.raw`
-- win_ping:
+- win_ping: {data: hello}
+  register: pinged
+  failed_when: pinged.ping != 'hello'
 - ansible.windows.win_file: {path: 'c:\App\new\deep', state: directory}
 - win_file: {path: 'C:\App\old', state: absent}
 - win_copy: {src: tree, dest: 'C:\App\new'}
@@ -88,6 +90,25 @@ describeOnScratchHost('SFTP', import.meta.filename, ['sshd'], () => {
     expect(snapshot(DRIVE)).toEqual(before);
     return { left, fetched, output: foreseen.stdout };
   }
+
+  test('seldom used options of the Windows modules', async () => {
+    const { run, folder } = await site(WINDOWS);
+    writeFiles(folder, { 'templates/odd.j2': '  <% if true %>\n<< 1 + 1 >><# note #>é\n<% endif %>' });
+    const tasks = String.raw`
+- win_template:
+    {src: odd.j2, dest: 'C:\App\odd', trim_blocks: false, lstrip_blocks: true, newline_sequence: '\n', output_encoding: latin1,
+     block_start_string: '<%', block_end_string: '%>', variable_start_string: '<<', variable_end_string: '>>',
+     comment_start_string: '<#', comment_end_string: '#>'}
+- win_copy: {src: tree/a.txt, dest: 'C:\App\a', local_follow: false, decrypt: false}
+- win_stat: {path: 'C:\App\a', follow: true, checksum_algorithm: md5}
+  register: hashed
+- win_stat: {path: 'C:\App\a', get_checksum: false, get_size: false}
+  register: bare
+- assert: {that: ["hashed.stat.checksum == 'a' | hash('md5')", bare.stat.checksum is undefined, bare.stat.size is undefined]}`;
+    const { code, stdout } = await run(tasks);
+    expect(code, stdout).toBe(0);
+    expect(readFileSync(`${DRIVE}/App/odd`, 'latin1')).toBe('\n2é\n');
+  });
 
   test('the Windows modules', async () => {
     expect((await foreseesAndUndoes(WINDOWS, WINDOWS_MODULES)).left).toEqual({
