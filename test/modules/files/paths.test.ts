@@ -62,7 +62,7 @@ describe('copy', () => {
 
   test.each([10, 2 * 1024 * 1024])('a vault of %d bytes is decrypted, unless decrypt is off', async (size) => {
     const folder = project({ secret: '$ANSIBLE_VAULT;'.padEnd(size, '0') });
-    const { run } = runner(folder, { decrypt: () => Buffer.from('plain') });
+    const { run } = runner(folder, { vault: { decrypt: () => Buffer.from('plain') } });
     const dest = join(folder, 'out');
     expect(await run('copy', { src: 'secret', dest })).toMatchObject({ size: 5 });
     expect(await run('copy', { src: 'secret', dest, decrypt: false })).toMatchObject({ size: Math.max(size, 15) });
