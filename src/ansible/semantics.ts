@@ -27,10 +27,16 @@ export interface Semantics {
   readonly managedIsVariable: boolean;
   /** `type_debug` calls all text `str`, wherever it came from. */
   readonly plainTypeNames: boolean;
-  /** `with_items` and its kin take a dict as one term, and text as a list of characters where they want a list. */
+  /** `with_items` and its kin take a dict as one term and text as characters, and keep their terms' trust. */
   readonly loopTermsAsGiven: boolean;
   /** `debug: var=` takes only a written expression, and shows what is undefined in place. */
   readonly debugShowsErrors: boolean;
+  /** A template file with no delimiter in it is written as it is, with its own line ends. */
+  readonly copiesPlainTemplates: boolean;
+  /** Called as a function, `first_found` also looks in `files/`. */
+  readonly firstFoundSearchesFiles: boolean;
+  /** `to_json` makes keys text before it sorts them. */
+  readonly sortsJsonKeysAsText: boolean;
   /** `bool` gives false for null, `from_yaml_all` an empty list, and an option of text an empty text. */
   readonly nullIsEmpty: boolean;
   /** Every failed result has `exception`, and some messages of modules leave out the system's own error. */
@@ -61,6 +67,9 @@ function describe(version: AnsibleVersion): Semantics {
     plainTypeNames: since('2.19'),
     loopTermsAsGiven: since('2.19'),
     debugShowsErrors: since('2.19'),
+    copiesPlainTemplates: since('2.19'),
+    firstFoundSearchesFiles: !since('2.19'),
+    sortsJsonKeysAsText: since('2.19'),
     nullIsEmpty: since('2.19'),
     structuredFailures: since('2.19'),
     sectorsAreNumbers: since('2.19'),

@@ -9,6 +9,8 @@ import { type Dict, Float, normalInt, PyObject, type Value } from './values';
 export interface JsonOptions {
   readonly indent?: number | string;
   readonly sortKeys?: boolean;
+  /** Sorts keys by their text, so that 10 comes before 9. */
+  readonly sortsAsText?: boolean;
   /** True unless turned off, as in Python. */
   readonly ensureAscii?: boolean;
   /** Between items, and between a key and its value. */
@@ -57,7 +59,7 @@ function dataOf(object: PyObject, options: JsonOptions): Value {
 }
 
 function entriesOf(dict: Dict, options: JsonOptions): [string, Value][] {
-  const entries = options.sortKeys ? sortedEntries(dict, options) : [...dict];
+  const entries = options.sortKeys && !options.sortsAsText ? sortedEntries(dict, options) : [...dict];
   const named: [string, Value][] = [];
   for (const [key, item] of entries) {
     if (key === null || typeof key !== 'object') named.push([String(key), item]);
@@ -66,7 +68,7 @@ function entriesOf(dict: Dict, options: JsonOptions): [string, Value][] {
     else if (key instanceof PyObject && !options.strict) named.push([key.str(), item]);
     else throw new PythonError(`keys must be str, int, float, bool or None, not ${typeName(key)}`);
   }
-  return named;
+  return options.sortKeys && options.sortsAsText ? named.sort(([left], [right]) => pyCompare(left, right)) : named;
 }
 
 /** Outside strict mode, keys of mixed types stay in their order, as Ansible prints them. */

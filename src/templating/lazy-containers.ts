@@ -6,7 +6,7 @@ export type Deferred = () => Value;
 
 const lazyLists = new WeakSet<Value[]>();
 
-export function isLazy(value: Value): value is Dict | Value[] {
+export function isLazy(value: Value): boolean {
   return value instanceof LazyDict || (Array.isArray(value) && lazyLists.has(value));
 }
 

@@ -10,6 +10,7 @@ import { type Deferred, lazyCopy } from './lazy-containers';
 import { holdsMarks, resolveMarks } from './resolve';
 import { OMIT, TemplateError, UndefinedError, type Variables } from './templar';
 import { VariableTemplar } from './variable-templar';
+import { notingVaults } from './vault-slots';
 
 export class LazyTemplar extends VariableTemplar {
   private rememberedIn = 0;
@@ -41,10 +42,11 @@ export class LazyTemplar extends VariableTemplar {
   override renderInside(value: Value): Value {
     if (value instanceof PyObject) return this.resolveOrUndefined(value);
     if (!(isDict(value) || Array.isArray(value)) || !holdsMarks(value)) return value;
-    return lazyCopy(value, (key) => {
+    const lazy = lazyCopy(value, (key) => {
       const item = isDict(value) ? value.get(key)! : value[key as number]!;
       return typeof item === 'object' && item !== null ? this.deferred(item) : undefined;
     });
+    return notingVaults(value, lazy);
   }
 
   override guarded(takesUndefined: boolean, args: readonly Value[], keywords: Keywords, call: () => Value): Value {
@@ -66,6 +68,10 @@ export class LazyTemplar extends VariableTemplar {
 
   protected override leaving(work: () => Value): Value {
     return this.operation(() => withOmitAsText(finished(work(), storable)));
+  }
+
+  protected override renderKeepingUndefined(value: Value): Value {
+    return this.operation(() => finished(this.renderInside(value), (object) => object));
   }
 
   /** A variable that needs a missing one is undefined here too. */

@@ -2,6 +2,7 @@ import { subscript } from '../python/protocols';
 import { pyRepr } from '../python/repr';
 import { type Dict, isDict, LazyMapping, type Value } from '../python/values';
 import { isLazy, lazyCopy } from './lazy-containers';
+import { inheritingVaults } from './vault-slots';
 
 /** A lazy mapping made of functions. */
 export class ComputedMapping extends LazyMapping {
@@ -29,9 +30,7 @@ export class ComputedMapping extends LazyMapping {
 
 /** A copy that a template may change without touching the variable that it came from. */
 export function privateCopy(value: Value): Value {
-  if (isLazy(value)) return lazyCopy(value, (key) => once(() => privateCopy(subscript(value, key)!)));
-  if (Array.isArray(value)) return value.map(privateCopy);
-  if (isDict(value)) return new Map(Array.from(value, ([key, item]) => [key, privateCopy(item)]));
+  if (Array.isArray(value) || isDict(value)) return inheritingVaults(copyOfContainer(value), value);
   if (!(value instanceof LazyMapping)) return value;
   return new ComputedMapping(
     value.typeName,
@@ -42,6 +41,12 @@ export function privateCopy(value: Value): Value {
     },
     (key) => value.has(key),
   );
+}
+
+function copyOfContainer(container: Dict | Value[]): Dict | Value[] {
+  if (isLazy(container)) return lazyCopy(container, (key) => once(() => privateCopy(subscript(container, key)!)));
+  if (Array.isArray(container)) return container.map(privateCopy);
+  return new Map(Array.from(container, ([key, item]) => [key, privateCopy(item)]));
 }
 
 function once(work: () => Value): () => Value {

@@ -32,6 +32,8 @@ export interface LoopNeeds {
   readonly action?: boolean;
   /** Up to 2.18, a dict in place of the list of terms stands for its keys, or is an error. */
   readonly dict?: 'keys' | 'refused';
+  /** It gives nothing that was not in its terms. */
+  readonly onlyReshapes?: boolean;
 }
 
 export interface Plugin {
@@ -104,7 +106,7 @@ export function passingUndefined(declared: Plugin): Plugin {
 }
 
 export function inLoop(needs: LoopNeeds, declared: Plugin): Plugin {
-  return { ...declared, inLoop: needs };
+  return { ...declared, inLoop: { ...declared.inLoop, ...needs } };
 }
 
 export function inCollection(collection: string, plugins: Plugin[]): Plugin[] {

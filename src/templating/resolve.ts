@@ -1,5 +1,6 @@
 // Walking a stored value to replace its marks.
 import { isDict, PyObject, Tuple, type Value } from '../python/values';
+import { notingVaults } from './vault-slots';
 
 /** Large containers with no mark inside. Stored values never change, so one walk of each is enough. */
 const markFree = new WeakSet<object>();
@@ -13,8 +14,10 @@ export function resolveMarks(value: Value, resolve: (object: PyObject) => Value)
   const isLarge = (isDict(value) ? value.size : value.length) >= WORTH_REMEMBERING;
   if (isLarge && markFree.has(value)) return value;
   const result = isDict(value) ? resolveDict(value, resolve) : resolveList(value, resolve);
-  if (isLarge && result === value) markFree.add(value);
-  return result;
+  if (result !== value) return notingVaults(value, result);
+  // A mark may resolve to itself, so being unchanged does not prove that there is none.
+  if (isLarge && !holdsMarks(value)) markFree.add(value);
+  return value;
 }
 
 /** Whether there is any object in a list or dict, at any depth. */
@@ -26,7 +29,7 @@ export function holdsMarks(value: Value): boolean {
   return false;
 }
 
-function resolveDict(dict: Map<Value, Value>, resolve: (object: PyObject) => Value): Value {
+function resolveDict(dict: Map<Value, Value>, resolve: (object: PyObject) => Value): Map<Value, Value> {
   let copy: Map<Value, Value> | undefined;
   for (const [key, item] of dict) {
     const resolved = resolveMarks(item, resolve);
@@ -36,7 +39,7 @@ function resolveDict(dict: Map<Value, Value>, resolve: (object: PyObject) => Val
 }
 
 /** As in Ansible, a stored tuple is read as a list. */
-function resolveList(list: Value[], resolve: (object: PyObject) => Value): Value {
+function resolveList(list: Value[], resolve: (object: PyObject) => Value): Value[] {
   const resolved = list.map((item) => resolveMarks(item, resolve));
   return list instanceof Tuple || resolved.some((item, index) => item !== list[index]) ? resolved : list;
 }

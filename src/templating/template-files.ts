@@ -29,6 +29,19 @@ export function readTemplate(path: string, surroundings: TemplateSurroundings): 
   return bytes && { path, source: bytesToText(bytes), secret: isEncrypted(path) };
 }
 
+/** The text of a file that has nothing to render. Rendering it would still rewrite its line ends. */
+export function textWithoutDelimiters(
+  path: string,
+  settings: FileTemplateOptions,
+  surroundings: TemplateSurroundings,
+): string | undefined {
+  const text = readTemplate(path, surroundings)?.source;
+  const { blockStart = '{%', variableStart = '{{', commentStart = '{#' } = settings;
+  return ['#jinja2:', blockStart, variableStart, commentStart].some((opener) => text?.includes(opener))
+    ? undefined
+    : text;
+}
+
 export function isEncrypted(path: string): boolean {
   try {
     const start = Buffer.alloc(32);

@@ -9,7 +9,7 @@ import { type ConditionHost, lenientCondition, strictCondition } from './conditi
 import { applyPlugin, findPlugin, loopTerms, needPlugin, type Runnable, runLookup } from './dispatch';
 import { type EnvironmentHost, type Names, renderCompiled, type RenderOptions } from './environment';
 import { explained } from './failures';
-import { finished, storable } from './language/finished';
+import { finished, notOmitted, storable } from './language/finished';
 import { type Conversion, printedTyped } from './language/results';
 import { FILE_SYNTAX, PLAYBOOK_SYNTAX, type Syntax } from './language/syntax';
 import { checkDefined, Undefined } from './language/undefined';
@@ -24,7 +24,7 @@ import {
   UndefinedError,
   type Variables,
 } from './templar';
-import { readTemplate, withTemplateVariables } from './template-files';
+import { readTemplate, textWithoutDelimiters, withTemplateVariables } from './template-files';
 import { authorsTemplates, marksOfResult, type TextMark, type TextMarks, withMarks } from './text-marks';
 import { originOf, type TextOrigin } from './text-origin';
 import { HostVarsSource, VariablesView } from './views';
@@ -213,18 +213,22 @@ export class VariableTemplar implements EnvironmentHost, ConditionHost {
   private lookedUpItems(lookup: string, terms: Value, place?: Place, action?: string): Value {
     try {
       const found = needPlugin('lookup', lookup, this);
-      const rendered = found.takesUndefined
-        ? this.renderOr(terms, (error) => new Undefined(() => error))
-        : this.render(terms);
+      const { loopTermsAsGiven, omitsEverywhere } = this.semantics;
+      const rendered = found.takesUndefined ? this.renderKeepingUndefined(terms) : this.render(terms);
+      if (omitsEverywhere) notOmitted(rendered);
       const keywords = found.inLoop?.action && action ? new Map([['action', action]]) : NO_KEYWORDS;
       // What a lookup gives is data, so the author's braces in its terms stay as they are.
       for (const [text, mark] of this.shared.marks ?? []) if (mark instanceof UserText) this.shared.marks!.delete(text);
-      this.noteTaint();
+      if (!loopTermsAsGiven || !found.inLoop?.onlyReshapes) this.noteTaint();
       const run = (): Value => runLookup(found, loopTerms(lookup, found, rendered, this), keywords, this);
       return this.leaving(run);
     } catch (error) {
       throw explained(error, '', place);
     }
+  }
+
+  protected renderKeepingUndefined(value: Value): Value {
+    return this.renderOr(value, (error) => new Undefined(() => error));
   }
 
   /** The value that `work` gives, as code outside templates may have it. */
@@ -238,8 +242,11 @@ export class VariableTemplar implements EnvironmentHost, ConditionHost {
 
   renderFile(path: string, options: FileTemplateOptions = {}): string {
     try {
-      const conversion = this.semantics.keepsTypes ? 'typed' : 'none';
-      return this.operation(() => printedTyped(this.renderTemplateFile(path, options, conversion)));
+      const { keepsTypes, copiesPlainTemplates } = this.semantics;
+      const plain = copiesPlainTemplates ? textWithoutDelimiters(path, options, this.surroundings) : undefined;
+      if (plain !== undefined) return plain;
+      if (!keepsTypes) return this.renderTemplateFile(path, options, 'none') as string;
+      return printedTyped(notOmitted(this.leaving(() => this.renderTemplateFile(path, options, 'typed'))));
     } catch (error) {
       throw explained(error, '', { file: path, line: 1, column: 1 });
     }

@@ -1,5 +1,6 @@
 // YAML laid out as PyYAML's C writer lays it out, since the text ends up in users' files.
 import type { Value } from '../python/values';
+import { canonicalYaml } from './canonical';
 import { type CollectionNode, represent, type ScalarNode, type YamlNode } from './represent';
 import { implicitType } from './scalars';
 import { isMultiline, Writer } from './writer';
@@ -15,6 +16,7 @@ export interface DumpOptions {
   readonly sortKeys?: boolean;
   /** True unless turned off. */
   readonly allowUnicode?: boolean;
+  readonly canonical?: boolean;
   readonly explicitStart?: boolean;
   readonly explicitEnd?: boolean;
 }
@@ -22,6 +24,10 @@ export interface DumpOptions {
 export function dumpYaml(value: Value, options: DumpOptions = {}): string {
   const { indent = 2, width = 80, allowUnicode = true, sortKeys = true } = options;
   const step = indent > 1 && indent < 10 ? indent : 2;
+  if (options.canonical) {
+    const quote = (text: string): string => dumpYaml(text, { scalarStyle: '"', width: -1, allowUnicode }).trimEnd();
+    return canonicalYaml(represent(value, sortKeys), step, quote) + (options.explicitEnd ? '...\n' : '');
+  }
   const usableWidth = width > step * 2 ? width : 80;
   const out = new Writer(step, width < 0 ? Infinity : usableWidth, allowUnicode);
   if (options.explicitStart) out.mark('---');

@@ -7,6 +7,7 @@ import { MissingAttributeError, OMIT, type Templar, UndefinedError } from '../..
 import type { RunControl } from '../context';
 import { defineModule, ModuleFailure, type ModuleResult } from '../module';
 
+const LOOP_DETAILS = ['ansible_loop_var', 'ansible_index_var', 'ansible_loop'];
 const VARIABLE_PATH = /^[A-Za-z_]\w*(\.\w+|\[-?\d+\]|\['[\w. -]*'\]|\["[\w. -]*"\])*$/;
 
 export const debug = defineModule({
@@ -28,7 +29,8 @@ export const debug = defineModule({
     const expression = await withSlowLookups(() => own.render(written), signal);
     if (expression === OMIT) return message(undefined, control);
     checkExpression(written, expression, own);
-    control.showResult((key) => key !== 'changed');
+    const hidden: Value[] = templar.semantics.debugShowsErrors ? LOOP_DETAILS.filter((key) => key !== expression) : [];
+    control.showResult((key) => key !== 'changed' && !hidden.includes(key));
     const [name, value] = await withSlowLookups(() => inspect(expression, templar, verbosity), signal);
     return { [name]: value };
   },

@@ -6,6 +6,7 @@ import { type Dict, isDict, tupleOf, type Value } from '../../python/values';
 import { checkDefined, checkDefinedThroughout, Undefined } from '../language/undefined';
 import { inCollection, plugin, takingUndefined } from '../plugin';
 import { TemplateError } from '../templar';
+import { inheritingVaults } from '../vault-slots';
 import { caseFolder, flag, needDict, needList, oneOf } from './arguments';
 import { flatten, sortedBy } from './lists';
 
@@ -26,14 +27,14 @@ function merger(args: { recursive?: Value; list_merge?: Value }): (old: Dict, ad
   const recursive = flag(args.recursive);
   return function merge(old: Dict, added: Dict): Dict {
     // Ansible does not merge the lists of two equal dicts.
-    if (pyEquals(old, added)) return new Map(added);
+    if (pyEquals(old, added)) return inheritingVaults(new Map(added), added);
     const merged = new Map(old);
     for (const [key, value] of added) {
       const before = dictGet(merged, key);
       if (recursive && isDict(before) && isDict(value)) dictSet(merged, key, merge(before, value));
       else dictSet(merged, key, Array.isArray(before) && Array.isArray(value) ? mergeLists(before, value) : value);
     }
-    return merged;
+    return inheritingVaults(merged, old, added);
   };
 }
 

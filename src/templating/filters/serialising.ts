@@ -12,6 +12,7 @@ import { dumpYaml, type DumpOptions } from '../../yaml/dump';
 import { loadYamlDocuments } from '../../yaml/load';
 import { type Plugin, plugin, takingUndefined } from '../plugin';
 import { TemplateError } from '../templar';
+import { withVaults } from '../vault-slots';
 import { flag, oneOf } from './arguments';
 
 const JSON_KEYWORDS = [
@@ -34,6 +35,7 @@ const YAML_PARAMETERS = [
   'explicit_end?',
   'allow_unicode?',
   'line_break?',
+  'canonical?',
   'encoding?',
 ] as const;
 
@@ -48,6 +50,7 @@ function jsonWriter(name: string, summary: string, isNice: boolean): Plugin {
       indent: jsonIndent(indent),
       separators: separators === null ? undefined : (unpack(separators, 2).map(needText) as [string, string]),
       sortKeys: flag(args.sort_keys, isNice),
+      sortsAsText: host.semantics.sortsJsonKeysAsText,
       ensureAscii: flag(args.ensure_ascii, true),
       allowNan: flag(args.allow_nan, true),
       skipKeys: flag(args.skipkeys),
@@ -65,6 +68,7 @@ function yamlOptions(args: Bound<typeof YAML_PARAMETERS>, isNice: boolean): Dump
     sortKeys: flag(args.sort_keys, true),
     flowStyle: flow === null ? null : flag(flow),
     scalarStyle: style === null ? undefined : oneOf(style, ['', "'", '"', '|', '>'], 'default_style'),
+    canonical: flag(args.canonical),
     explicitStart: flag(args.explicit_start),
     explicitEnd: flag(args.explicit_end),
     allowUnicode: flag(args.allow_unicode, true),
@@ -73,7 +77,7 @@ function yamlOptions(args: Bound<typeof YAML_PARAMETERS>, isNice: boolean): Dump
 
 function yamlWriter(name: string, summary: string, isNice: boolean): Plugin {
   return plugin(name, summary, YAML_PARAMETERS, (value, args, host) => {
-    const text = dumpYaml(value, yamlOptions(args, isNice));
+    const text = dumpYaml(withVaults(value), yamlOptions(args, isNice));
     return host.keepAsText(text.replaceAll('\n', optionalText(args.line_break) ?? '\n'));
   });
 }

@@ -4,7 +4,7 @@ import { PySet } from '../../python/collections';
 import { PyDate } from '../../python/datetime';
 import { DictView } from '../../python/protocols';
 import { isDict, LazyMapping, PyObject, type Value } from '../../python/values';
-import { TemplateError } from '../templar';
+import { OMIT, TemplateError } from '../templar';
 import { checkDefined, Nothing } from './undefined';
 
 class Omit extends PyObject {
@@ -17,6 +17,12 @@ class Omit extends PyObject {
 
 /** What `omit` is inside a template from 2.19 on. */
 export const OMITTED: PyObject = new Omit();
+
+/** For where there is nothing that `omit` could be left out of. */
+export function notOmitted(value: Value): Value {
+  if (value === OMIT) throw new TemplateError('A template was resolved to an Omit scalar.');
+  return value;
+}
 
 /** Every item worked out, tuples as lists, and `omit` gone from lists and dicts. `leaf` decides on each object. */
 export function finished(value: Value, leaf: (object: PyObject) => Value): Value {
@@ -42,7 +48,8 @@ export function storable(object: PyObject): Value {
   checkDefined(object);
   if (object instanceof LazyMapping || object instanceof DictView) return finished(object.toData(), storable);
   if (object instanceof PyBytes) return object.toData();
-  if (object instanceof PyDate || object instanceof PySet) return object;
+  if (object instanceof PySet) return finished([...object.values.members], storable);
+  if (object instanceof PyDate) return object;
   const hint = object instanceof Nothing ? "Give the inline if an else, such as: else ''." : HINTS.get(object.typeName);
   throw new TemplateError(`Type '${object.typeName}' is unsupported for variable storage.`, { hint });
 }

@@ -1,4 +1,4 @@
-import { type Plugin, varying } from '../plugin';
+import { inLoop, type Plugin, varying } from '../plugin';
 import { COMMAND_LOOKUPS } from './commands';
 import { COMMUNITY_LOOKUPS } from './community';
 import { FILE_LOOKUPS } from './files';
@@ -12,7 +12,7 @@ export const LOOKUPS: Plugin[] = [
   ...COMMAND_LOOKUPS,
   ...COMMUNITY_LOOKUPS,
   ...FILE_LOOKUPS,
-  ...LIST_LOOKUPS,
+  ...LIST_LOOKUPS.map((declared) => inLoop({ onlyReshapes: true }, declared)),
   varying(PASSWORD_LOOKUP),
   ...TABLE_LOOKUPS.map((declared) => varying(declared)),
   URL_LOOKUP,

@@ -10,8 +10,8 @@ import { needDict } from '../filters/arguments';
 import { filesMatching } from '../foreseen-files';
 import { checkDefined, Undefined } from '../language/undefined';
 import { inLoop, lookup, type PluginHost, takingUndefined, varying } from '../plugin';
-import { type FileTemplateOptions, TemplateError } from '../templar';
-import { readTemplate } from '../template-files';
+import { TemplateError } from '../templar';
+import { textWithoutDelimiters } from '../template-files';
 import { booleanOption, findFile, needFile, readFound } from './options';
 
 /** The matches in the first folder of the search that has any. */
@@ -44,16 +44,10 @@ function searchedNames({ files, paths }: Search): string[] {
   return folders.length === 0 ? names : folders.flatMap((folder) => names.map((name) => joinPath(folder, name)));
 }
 
-function subfolderFor(action: string): string {
+function subfolderFor(action: string | undefined, { semantics }: PluginHost): string {
+  if (action === undefined) return semantics.firstFoundSearchesFiles ? 'files' : '';
   if (action.includes('template')) return 'templates';
   return action.includes('var') ? 'vars' : 'files';
-}
-
-/** The lookup gives such a file as it is, where the module would still rewrite its line ends. */
-function textWithoutDelimiters(path: string, settings: FileTemplateOptions, host: PluginHost): string | undefined {
-  const text = readTemplate(path, host.surroundings)?.source;
-  const openers = ['#jinja2:', '{%', settings.variableStart ?? '{{', settings.commentStart ?? '{#'];
-  return openers.some((opener) => text?.includes(opener)) ? undefined : text;
 }
 
 export const FILE_LOOKUPS = [
@@ -98,7 +92,7 @@ export const FILE_LOOKUPS = [
               skip = term.get('skip');
               return searchedNames(search);
             });
-            const subfolder = subfolderFor(optionalText(options.action) ?? '');
+            const subfolder = subfolderFor(optionalText(options.action), host);
             const found = names
               .filter(Boolean)
               .map((name) => findFile(name, subfolder, host))
@@ -140,7 +134,7 @@ export const FILE_LOOKUPS = [
           commentStart: optionalText(options.comment_start_string),
           commentEnd: optionalText(options.comment_end_string),
         };
-        const plain = textWithoutDelimiters(path, settings, host);
+        const plain = textWithoutDelimiters(path, settings, host.surroundings);
         if (host.semantics.keepsTypes || booleanOption(options.convert_data, 'convert_data', true))
           return plain ?? host.renderFileAsData(path, settings);
         return host.keepAsText(plain ?? host.renderFile(path, settings));
