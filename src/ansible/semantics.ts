@@ -37,6 +37,8 @@ export interface Semantics {
   readonly firstFoundSearchesFiles: boolean;
   /** `to_json` makes keys text before it sorts them. */
   readonly sortsJsonKeysAsText: boolean;
+  /** Python's `__class__` and the like are undefined in a template. */
+  readonly hidesSpecialAttributes: boolean;
   /** `bool` gives false for null, `from_yaml_all` an empty list, and an option of text an empty text. */
   readonly nullIsEmpty: boolean;
   /** Every failed result has `exception`, and some messages of modules leave out the system's own error. */
@@ -70,6 +72,7 @@ function describe(version: AnsibleVersion): Semantics {
     copiesPlainTemplates: since('2.19'),
     firstFoundSearchesFiles: !since('2.19'),
     sortsJsonKeysAsText: since('2.19'),
+    hidesSpecialAttributes: since('2.19'),
     nullIsEmpty: since('2.19'),
     structuredFailures: since('2.19'),
     sectorsAreNumbers: since('2.19'),

@@ -1,4 +1,5 @@
 // Ansible's layer as one running template sees it.
+import type { Semantics } from '../ansible/semantics';
 import { PyFunction } from '../python/functions';
 import { KeptText, UserText } from '../ansible/marked';
 import { DictView } from '../python/protocols';
@@ -71,6 +72,7 @@ function run(template: Template, environment: Environment): Value {
 
 class RenderEnvironment implements Environment {
   readonly conversion: Conversion;
+  readonly semantics: Semantics;
   /** Within one template a variable is read once, even if it holds a lookup. */
   readonly read = new Map<string, Value | undefined>();
 
@@ -80,6 +82,7 @@ class RenderEnvironment implements Environment {
     private readonly options: RenderOptions,
   ) {
     this.conversion = options.conversion;
+    this.semantics = host.semantics;
   }
 
   variable(name: string): Value | undefined {

@@ -276,7 +276,7 @@ export class VariableTemplar implements EnvironmentHost, ConditionHost {
     if (mark instanceof Tainted) {
       // A number, boolean or null holds no text that could be evaluated.
       if (mark.value !== null && numericValue(mark.value) === undefined) this.noteTaint();
-      return this.renderInside(mark.value);
+      return typeof mark.value === 'object' ? this.renderInside(mark.value) : mark.value;
     }
     if (mark instanceof KeptText) return this.marked(mark.text, mark);
     if (mark instanceof VaultText) return this.marked(mark.decrypt(), mark);

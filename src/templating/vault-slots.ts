@@ -8,11 +8,12 @@ const slots = new WeakMap<Container, ReadonlyMap<Value, VaultText>>();
 
 /** Gives `rendered`, having noted where `stored` holds vaults. */
 export function notingVaults<Rendered extends Container>(stored: Container, rendered: Rendered): Rendered {
-  let found: Map<Value, VaultText> | undefined;
-  for (const [key, item] of stored.entries()) {
-    if (item instanceof VaultText) (found ??= new Map()).set(key, item);
+  for (const item of stored.values()) {
+    if (!(item instanceof VaultText)) continue;
+    const entries: [Value, Value][] = [...stored.entries()];
+    slots.set(rendered, new Map(entries.filter((entry): entry is [Value, VaultText] => entry[1] instanceof VaultText)));
+    break;
   }
-  if (found) slots.set(rendered, found);
   return rendered;
 }
 

@@ -27,10 +27,15 @@ const tasks = `
 - { name: own without check mode, double: n=4, check_mode: true }
 - { name: own without arguments, double: }`;
 
+/** Later releases of community.general also have the option `family`. */
+const withoutNewOption = (result: Record<string, unknown>) =>
+  typeof result.msg === 'string' ? { ...result, msg: result.msg.replace('include: family, ', 'include: ') } : result;
+
 it.skipIf(!needs('root', 'unshare', 'ansible-playbook', 'git', 'update-alternatives'))(
   "alternatives, git and a module of library/ give Ansible's results",
   async () => {
-    const results = await expectSameResults(new URL('alternatives.ansible.json', import.meta.url), { setUp, tasks });
+    const recording = new URL('alternatives.ansible.json', import.meta.url);
+    const results = await expectSameResults(recording, { setUp, tasks }, withoutNewOption);
     expect(results).toMatchObject({
       foreseen: { changed: true },
       'still absent': { rc: 0 },

@@ -114,7 +114,9 @@ describe.skipIf(!HAS_ANSIBLE)('a Python module', () => {
       'other/sitecustomize.py': 'import importlib.util\nimportlib.util.MAGIC_NUMBER = b"else"',
     };
     const tasks = '\n- form:\n- form:\n- form:\n  environment: { PYTHONPATH: "{{ playbook_dir }}/other" }';
-    const { results } = await play(tasks, { files });
+    // Bytecode is sent only to the Python that Ansible itself has.
+    const hostVars = { ...LOCAL, ansible_python_interpreter: '{{ ansible_playbook_python }}' };
+    const { results } = await play(tasks, { files, hostVars });
     expect(results.map(({ form }) => form)).toEqual(['py', 'pyc', 'py']);
   });
 

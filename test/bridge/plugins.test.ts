@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { needs } from '../support/needs';
-import { barePython, play, tripwire } from './play';
+import { barePython, LOCAL, play, tripwire } from './play';
 
 const printing = (...expressions: string[]) =>
   expressions.map((expression) => `\n- debug:\n    msg: ${JSON.stringify(`{{ ${expression} }}`)}`).join('');
@@ -113,6 +113,28 @@ class LookupModule(LookupBase):
     expect(messages(run).slice(0, 2)).toEqual(['a-me', 'a=me']);
     expect(run.stdout).toContain('"msg": "b+me"');
     expect(messages(run).at(-1)).toBe('{{ 6 * 7 }}-{{ 6 * 7 }}');
+  });
+
+  it('runs the lookups of two hosts side by side, and refuses one that leads back to itself', async () => {
+    const meeting = `
+import glob, time
+from ansible.plugins.lookup import LookupBase
+class LookupModule(LookupBase):
+    def run(self, terms, variables=None, **keywords):
+        open('met.' + variables['inventory_hostname'], 'w').close()
+        deadline = time.time() + 60
+        while len(glob.glob('met.*')) < 2 and time.time() < deadline:
+            time.sleep(0.05)
+        return ['%d %s' % (len(glob.glob('met.*')), variables[terms[0]])]
+`;
+    const hosts = JSON.stringify({ all: { hosts: { a: LOCAL, b: LOCAL } } });
+    const run = await play(printing("lookup('meet', 'slow')", 'circle'), {
+      files: { 'lookup_plugins/meet.py': meeting, 'hosts.json': hosts },
+      header: `vars: { slow: "{{ lookup('pipe', 'echo x >> log; echo said') }}", circle: "{{ lookup('meet', 'circle') }}" }`,
+    });
+    const refusal = expect.stringContaining('ecursive loop');
+    expect(messages(run)).toEqual(['2 said', '2 said', refusal, refusal]);
+    expect(run.read('log')).toBe('x\nx\n');
   });
 
   it("can use Ansible's Jinja environment", async () => {

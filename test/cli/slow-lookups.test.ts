@@ -26,6 +26,7 @@ const PLACES = {
   template: `template: { src: t.j2, dest: "{{ playbook_dir }}/{{ inventory_hostname }}.out" }`,
   environment: `command: "true"\n      environment: { GOT: "{{ ${meet('environment')} }}" }`,
   delegate: `debug: {}\n      delegate_to: "{{ ${meet('delegate')} and inventory_hostname }}"`,
+  login: `command: "true"\n      vars: { ansible_connection: "{{ ${meet('login')} and 'local' }}" }`,
   include: `include_tasks: "{{ ${meet('include')} }}.yml"`,
 };
 
@@ -45,7 +46,8 @@ test.each(['2.16', '2.20'])("no host waits for another's lookup, and each runs o
 });
 
 const SLEEPER = 'echo $$ > draft; mv draft started.$1; exec sleep 600';
-const isRunning = (pid: string) => existsSync(`/proc/${pid}`) && !/\) Z/.test(readFileSync(`/proc/${pid}/stat`, 'utf8'));
+const isRunning = (pid: string) =>
+  existsSync(`/proc/${pid}`) && !/\) Z/.test(readFileSync(`/proc/${pid}/stat`, 'utf8'));
 
 test.each([
   ['a loop of tasks', `{ debug: { msg: "{{ lookup('pipe', 'sh sleep.sh ' ~ item) }}" }, loop: [1, 2, 3] }`],

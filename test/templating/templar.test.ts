@@ -1,11 +1,13 @@
 import { join } from 'node:path';
+import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { Tainted, UserText, VaultText } from '../../src/ansible/marked';
-import { dictOf, toJs, type Value } from '../../src/python/values';
+import { type Dict, dictOf, toJs, type Value } from '../../src/python/values';
 import { catalog, isBuiltin } from '../../src/templating/catalog';
 import { TemplateError, UndefinedError } from '../../src/templating/templar';
 import { pluginsUsed } from '../../src/templating/uses';
 import { HostVarsSource, VariablesView } from '../../src/templating/views';
+import { loadYaml } from '../../src/yaml/load';
 import { project } from '../support/cli';
 import { failureOf, render, templarOver, valueOf, variablesOf } from './render';
 
@@ -234,5 +236,44 @@ describe('extensions and plugins', () => {
     expect(new Set(entries.map(({ kind, name }) => `${kind} ${name}`)).size).toBe(entries.length);
     expect(entries.filter(({ kind, name, collection }) => !isBuiltin(kind, `${collection}.${name}`))).toEqual([]);
     expect(isBuiltin('filter', 'other.collection.upper')).toBe(false);
+  });
+});
+
+describe('marks on text', () => {
+  const stored = (written: string, variables: Dict) =>
+    templarOver(variables).renderToStore(loadYaml(written, { file: 'play.yml', trusted: true }));
+
+  test("an author's braces are rendered later, and the same text from a host is not", () => {
+    const variables = dictOf({ said: new Tainted('{{ key }}'), data: '{{ key }}' });
+    const fact = stored(`["{{ '{{ key }}' }}", "{{ said }}", "{{ data }}", "{{ '{{ key }}' ~ said }}"]`, variables);
+    expect(render('{{ fact }}', dictOf({ fact, key: 'k' }))).toEqual([
+      'k',
+      '{{ key }}',
+      '{{ key }}',
+      '{{ key }}{{ key }}',
+    ]);
+  });
+
+  test('no data becomes a template by standing beside braces of the author', () => {
+    const data = fc
+      .array(fc.constantFrom('{', '}', '{{', '}}', '{%', '%}', ' key ', "'", '{{ key }}'))
+      .map((parts) => parts.join(''));
+    const written = fc.constantFrom(
+      "'{{ open }}' ~ data",
+      "data ~ '{{ open }}'",
+      "'{{' ~ data ~ '}}'",
+      "'{{ open }}' | replace('open', data)",
+    );
+    const property = fc.property(data, written, (text, expression) => {
+      const fact = stored(JSON.stringify(`{{ ${expression} }}`), dictOf({ data: text }));
+      expect(render('={{ fact }}', dictOf({ fact, key: 'SECRET', open: 'o' }))).not.toContain('SECRET');
+    });
+    fc.assert(property, { seed: 1, numRuns: 500 });
+  });
+
+  test('a vault in a large stored dict is still decrypted', () => {
+    const large: Dict = new Map(Array.from({ length: 20 }, (_, index) => [index, index]));
+    large.set('key', new VaultText('', () => 'plain'));
+    expect(render('{{ fact.key }}', dictOf({ fact: templarOver().renderToStore(large) }))).toBe('plain');
   });
 });

@@ -36,8 +36,11 @@ export const REGEX_FILTERS = [
   plugin(
     'regex_search',
     'Gives the first match, or a list of the groups asked for, or null.',
-    ['regex', '*groups', 'ignorecase?', 'multiline?'],
-    (value, args) => {
+    ['regex', '*groups', 'ignorecase?', 'multiline?', '**others'],
+    (value, args, { surroundings }) => {
+      for (const name of args.others.keys()) {
+        surroundings.warn(`The filter 'regex_search' has no argument '${name}', so it has no effect.`);
+      }
       const keys = args.groups.map(groupKey);
       const match = patternOf(args.regex, args).search(pyStr(value));
       if (!match) return null;

@@ -4,12 +4,13 @@ import { checkLimit } from '../../errors/limits';
 import { type Place, TsibleError } from '../../errors/error';
 import { isChangingMethod } from '../../python/attributes';
 import { isTruthy } from '../../python/compare';
+import { NO_KEYWORDS } from '../../python/functions';
 import { iterate, unpack } from '../../python/protocols';
 import type { Value } from '../../python/values';
 import { TemplateError } from '../templar';
 import { compileExtends, compileImport, compileInclude, runBlock } from './composition';
 import { compileCall, compileExpression, compilePlugin, passesTextOn } from './expressions';
-import { compileMacro } from './macros';
+import { compileMacro, Macro } from './macros';
 import { type Expression, type For, type NodeList, type Statement, type Target, walk } from './nodes';
 import { Loop, Namespace } from './objects';
 import { parseTemplate } from './parse';
@@ -114,9 +115,14 @@ class Compiler {
         const body = this.statement(node.body);
         const filters = node.filters.map((filter) => compilePlugin('filter', filter));
         return (scope, out) => {
-          const inner = newOutput(scope);
-          body(scope.inner(), inner);
-          const value = filters.reduce((input, filter) => filter(input, scope), inner.result());
+          // Called as a macro is, since from 2.19 on an undefined value in either makes the whole undefined.
+          const capture = new Macro('set', () => {
+            const inner = newOutput(scope);
+            body(scope.inner(), inner);
+            return inner.result();
+          });
+          const captured = scope.run.environment.call(capture, [], NO_KEYWORDS);
+          const value = filters.reduce((input, filter) => filter(input, scope), captured);
           if (node.target === undefined) out.write(value);
           else assign(node.target, value, scope);
         };

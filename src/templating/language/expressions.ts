@@ -90,10 +90,11 @@ export function compileExpression(node: Expression, position: LiteralPosition = 
     case 'Attribute': {
       const { target: owner } = node;
       if (node.name === '__name__' && owner.typename === 'Attribute' && owner.name === '__class__') {
-        return typeNameOf(owner.target, 'type_debug');
+        return unlessHidden(owner.name, typeNameOf(owner.target, 'type_debug'));
       }
       const target = compile(node.target);
-      return (scope) => dotted(target(scope), node.name);
+      const evaluate: Evaluate = (scope) => dotted(target(scope), node.name);
+      return SPECIAL_ATTRIBUTES.includes(node.name) ? unlessHidden(node.name, evaluate) : evaluate;
     }
     case 'Item': {
       const [target, key] = [compile(node.target), compile(node.key)];
@@ -115,6 +116,15 @@ export function compileExpression(node: Expression, position: LiteralPosition = 
       return (scope) => apply(target(scope), scope);
     }
   }
+}
+
+const SPECIAL_ATTRIBUTES = ['__class__', '__contains__', '__setitem__'];
+
+function unlessHidden(name: string, evaluate: Evaluate): Evaluate {
+  return (scope) =>
+    scope.run.environment.semantics.hidesSpecialAttributes
+      ? Undefined.because(`access to attribute '${name}' is unsafe`)
+      : evaluate(scope);
 }
 
 const TYPE_DEBUG = /^(?:ansible\.builtin\.)?type_debug$/;

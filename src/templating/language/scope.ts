@@ -1,4 +1,5 @@
 // What a running template can see.
+import type { Semantics } from '../../ansible/semantics';
 import type { Keywords, Value } from '../../python/values';
 import { type Conversion, Output } from './results';
 import { Undefined } from './undefined';
@@ -21,6 +22,7 @@ export interface Environment {
   findTemplate(names: string[]): Template | undefined;
   /** Applies to captured text, such as a macro's, as well as to the result. */
   readonly conversion: Conversion;
+  readonly semantics: Semantics;
 }
 
 /** Whether a literal is a term of a lookup (or an item of one), a part of an expression there, or elsewhere. */
