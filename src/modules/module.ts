@@ -90,7 +90,7 @@ export interface ModuleDeclaration<Table extends OptionTable = OptionTable> {
   readonly missingFailure?: (has: (option: string) => boolean) => { readonly msg: string; readonly exception?: string };
   /** Options that reach `run` as the user wrote them, not rendered. */
   readonly unrendered?: readonly string[];
-  /** Its arguments become variables, so text in them keeps its marks. */
+  /** The arguments that go to `rest` become variables, so text in them keeps its marks. */
   readonly storesArguments?: boolean;
   /** The option that names a template file, for a survey to read. */
   readonly rendersFile?: string;

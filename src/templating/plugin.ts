@@ -22,7 +22,7 @@ export interface PluginHost extends Templar {
   originOf(text: string): TextOrigin | undefined;
   /** A variable as a template sees it, which from 2.19 on may be lazy or undefined. */
   read(name: string): Value | undefined;
-  /** Like `renderFile`, but text that spells a list or dict becomes one. */
+  /** Like `renderFile`, but its result has a type, as that of a template in a playbook has. */
   renderFileAsData(path: string, options: FileTemplateOptions): Value;
   over(variables: Templar['variables']): PluginHost;
 }

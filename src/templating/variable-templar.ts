@@ -253,7 +253,7 @@ export class VariableTemplar implements EnvironmentHost, ConditionHost {
   }
 
   renderFileAsData(path: string, options: FileTemplateOptions): Value {
-    return this.renderTemplateFile(path, options, this.semantics.keepsTypes ? 'typed' : 'data');
+    return this.renderTemplateFile(path, options, this.conversion());
   }
 
   private renderTemplateFile(path: string, options: FileTemplateOptions, conversion: Conversion): Value {

@@ -1,7 +1,8 @@
 import { chmodSync } from 'node:fs';
-import { join } from 'node:path';
+import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
-import { project, tsible } from '../support/cli';
+import { CLI, project, tsible } from '../support/cli';
 
 const PLAY = `
 - hosts: localhost
@@ -49,4 +50,16 @@ test.each([
   const { stdout, stderr } = await tsible([...RUN, ...flags], { cwd, env: { PATH: `${cwd}/venv/bin:/usr/bin:/bin` } });
   expect(stdout).toContain('as 2.16');
   expect(stderr.match(/--ansible-version 2.20/g) ?? []).toHaveLength(count);
+});
+
+test("the library's option chooses for one run only", async () => {
+  const { runPlaybook } = createRequire(import.meta.url)(join(dirname(CLI), 'index.js'));
+  const task = `debug: { msg: "{{ 1 + 1 }}" }`;
+  const folder = project({ 'play.yml': `- { hosts: localhost, gather_facts: false, tasks: [${task}] }` });
+  const printed = async (options: object) => {
+    const events: unknown[] = [];
+    await runPlaybook(join(folder, 'play.yml'), { ...options, onEvent: (event: unknown) => events.push(event) });
+    return /"msg":("?2"?)/.exec(JSON.stringify(events))?.[1];
+  };
+  expect([await printed({ ansibleVersion: '2.20' }), await printed({})]).toEqual(['2', '"2"']);
 });

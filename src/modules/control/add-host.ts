@@ -1,3 +1,4 @@
+import { asWritten, untainted } from '../../ansible/marked';
 import { ModuleFailure, defineModule } from '../module';
 
 export const addHost = defineModule({
@@ -11,6 +12,7 @@ export const addHost = defineModule({
     variables: { type: 'dict', required: true, summary: 'Every other key is a variable of the host' },
   },
   rest: 'variables',
+  storesArguments: true,
   run(args, { control }) {
     if (!args.name) throw new ModuleFailure('name, host or hostname needs to be provided');
     const [, name = args.name, port] = /^([^:]+):(\d+)$/.exec(args.name) ?? [];
@@ -18,6 +20,6 @@ export const addHost = defineModule({
     const variables = new Map(args.variables);
     if (port) variables.set('ansible_ssh_port', Number(port));
     const changed = control.addHost(name, groups, variables);
-    return { changed, add_host: { host_name: name, groups, host_vars: variables } };
+    return { changed, add_host: { host_name: name, groups, host_vars: asWritten(untainted(variables)) } };
   },
 });

@@ -1,5 +1,6 @@
 import { UserText, asWritten, userText } from '../../ansible/marked';
 import { TsibleError } from '../../errors/error';
+import { optionNames } from '../../modules/arguments';
 import type { ModuleDeclaration } from '../../modules/module';
 import { FREE_FORM, parseArguments, unknownModule } from '../../playbook/action';
 import type { Library } from '../../playbook/loading';
@@ -43,12 +44,15 @@ function renderLayer(layer: Value, module: ModuleDeclaration, templar: Templar, 
     });
   }
   const rendered: Dict = new Map();
-  const render = (value: Value): Value =>
-    module.storesArguments ? templar.renderToStore(value) : templar.render(value);
+  const render = (key: Value, value: Value): Value => {
+    if (module.unrendered?.includes(pyStr(key))) return value;
+    const becomesVariable = module.storesArguments && !optionNames(module.options).has(pyStr(key));
+    return becomesVariable ? templar.renderToStore(value) : templar.render(value);
+  };
   for (const [key, value] of layer) {
     // Where keys name variables, as in set_fact, they may be templates too.
     const name = module.rest && typeof key === 'string' ? templar.render(userText(key, task.place)) : key;
-    rendered.set(name, module.unrendered?.includes(pyStr(key)) ? value : render(value));
+    rendered.set(name, render(key, value));
   }
   return rendered;
 }

@@ -51,7 +51,7 @@ export class TaskControl implements RunControl {
     });
     const known = this.assignment.play.run.project.inventory.hosts.get(name);
     const differs = ([key, value]: [Value, Value]): boolean =>
-      !pyEquals(untainted(known?.vars.get(key) ?? null), value);
+      !pyEquals(asWritten(untainted(known?.vars.get(key) ?? null)), asWritten(untainted(value)));
     return !known || groups.some((group) => !this.isMember(name, group)) || [...variables].some(differs);
   }
 

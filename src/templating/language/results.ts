@@ -70,7 +70,8 @@ function plainData(value: Value): Value | undefined {
 function nativeValue(value: Value): Value {
   if (typeof value !== 'string') {
     checkDefinedThroughout(value);
-    return value instanceof Nothing ? '' : (plainData(unrolled(value)) ?? unrolled(value));
+    const whole = unrolled(value);
+    return plainData(whole) ?? finished(whole, (object) => (object instanceof Nothing ? '' : object));
   }
   const literal = /^\s/.test(value) ? undefined : literalEval(value);
   return literal === undefined || typeof literal === 'string' ? value : literal;

@@ -50,6 +50,15 @@ function subfolderFor(action: string | undefined, { semantics }: PluginHost): st
   return action.includes('var') ? 'vars' : 'files';
 }
 
+/** Under the setting `jinja2_native`, the lookup gives text unless its own option of that name is on. */
+function givesData(options: { convert_data?: Value; jinja2_native?: Value }, host: PluginHost): boolean {
+  if (host.semantics.keepsTypes) return true;
+  if (host.surroundings.setting?.('DEFAULT_JINJA2_NATIVE') === true) {
+    return booleanOption(options.jinja2_native, 'jinja2_native');
+  }
+  return booleanOption(options.convert_data, 'convert_data', true);
+}
+
 export const FILE_LOOKUPS = [
   varying(
     lookup(
@@ -135,8 +144,7 @@ export const FILE_LOOKUPS = [
           commentEnd: optionalText(options.comment_end_string),
         };
         const plain = textWithoutDelimiters(path, settings, host.surroundings);
-        if (host.semantics.keepsTypes || booleanOption(options.convert_data, 'convert_data', true))
-          return plain ?? host.renderFileAsData(path, settings);
+        if (givesData(options, host)) return plain ?? host.renderFileAsData(path, settings);
         return host.keepAsText(plain ?? host.renderFile(path, settings));
       });
     },
