@@ -23,6 +23,8 @@ export interface Semantics {
   readonly fatalFailsEveryHost: boolean;
   /** The recap counts every include that is loaded, and a failed handler that is rescued as rescued. */
   readonly countsEveryInclude: boolean;
+  /** A cache file's name has a schema in it, and its facts are JSON text under `__payload__`. */
+  readonly wrapsCachedFacts: boolean;
   /** A variable named `ansible_managed` wins over the setting. */
   readonly managedIsVariable: boolean;
   /** `type_debug` calls all text `str`, wherever it came from. */
@@ -65,6 +67,7 @@ function describe(version: AnsibleVersion): Semantics {
     rendersResultsAgain: !since('2.19'),
     fatalFailsEveryHost: since('2.19'),
     countsEveryInclude: since('2.19'),
+    wrapsCachedFacts: since('2.19'),
     managedIsVariable: since('2.19'),
     plainTypeNames: since('2.19'),
     loopTermsAsGiven: since('2.19'),

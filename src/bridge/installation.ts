@@ -16,6 +16,9 @@ export interface Installation {
 
 export const INSTALL_ANSIBLE = 'Install ansible-core, for example with: pipx install ansible-core';
 
+/** The second line of the programs that `tsible shims` writes, which are not Ansible's. */
+export const SHIM_MARK = '# A shim that tsible wrote.';
+
 /** pipx exposes only `ansible-community` of the `ansible` distribution. */
 const COMMANDS = ['ansible-playbook', 'ansible', 'ansible-community'];
 const LONGEST_PROBE_MS = 20_000;
@@ -87,9 +90,15 @@ function chosenPython(): string | undefined {
   throw new TsibleError(`TSIBLE_PYTHON names ${named}, which is not a program`);
 }
 
+export function isShim(path: string): boolean {
+  return readStart(path).split('\n')[1] === SHIM_MARK;
+}
+
 function onPath(name: string): string[] {
   const folders = (process.env.PATH ?? '').split(delimiter).filter(Boolean);
-  return folders.map((folder) => resolve(folder, name)).filter(isExecutable);
+  return folders
+    .map((folder) => resolve(folder, name))
+    .filter((path) => isExecutable(path) && !(name.startsWith('ansible') && isShim(path)));
 }
 
 function pythonsOfCommands(): string[] {

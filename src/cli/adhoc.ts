@@ -1,20 +1,20 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import type { Command } from 'commander';
+import { userText } from '../ansible/marked';
 import { ExitCode, TsibleError } from '../errors/error';
 import { UnknownModuleError } from '../playbook/action';
 import { shortAction } from '../playbook/keywords';
 import type { Play } from '../playbook/model';
 import { singleTaskPlay } from '../playbook/single-task';
-import { userText } from '../ansible/marked';
+import type { Project } from '../project/project';
 import { type Value, dictOf } from '../python/values';
 import { adhocReporter } from '../report/adhoc';
-import { resultJson } from '../report/results';
+import { resultJson } from '../report/result-formats';
 import type { Listener } from '../runner/events';
-import type { Project } from '../project/project';
+import type { Layout } from './callbacks';
 import { execute } from './execute';
 import { type RunFlags, addRunFlags, wholeNumber } from './flags';
-import type { Layout } from './output';
 import { configure, openProject, warningsOnly } from './setup';
 import { createScreen } from './terminal';
 
@@ -63,6 +63,7 @@ async function adhoc(pattern: string, flags: AdhocFlags): Promise<void> {
     flags,
     config,
     layout,
+    heedsCallbacks: config.get('DEFAULT_LOAD_CALLBACK_PLUGINS') && !flags.oneLine,
     load: (project) => [{ name: pattern, plays: [adhocPlay(project, pattern, flags)] }],
   });
 }

@@ -19,6 +19,10 @@ export const COMMANDS: ReadonlyMap<string, Entry> = new Map(
     doc: { summary: 'Describe the modules, filters, tests and lookups', load: () => import('./doc') },
     doctor: { summary: 'List what a playbook uses as native, bridged or missing', load: () => import('./doctor') },
     scan: { summary: 'Check playbooks for mistakes, and against Rego policies', load: () => import('./scan') },
+    shims: {
+      summary: "Write stand-ins for ansible-playbook and Ansible's other programs",
+      load: () => import('./shims'),
+    },
     completion: { summary: 'Print a completion script for bash or zsh', load: () => import('./completion') },
   }),
 );

@@ -30,7 +30,7 @@ interface DryRun {
   readonly error?: string;
 }
 
-export async function compareVersions({ flags, configs, load }: ComparedRuns): Promise<void> {
+export async function compareRuns({ flags, configs, load }: ComparedRuns): Promise<void> {
   checkFlags(flags);
   for (const config of configs) config.override('DIFF_ALWAYS', true);
   const opened = await openProject(flags, configs[0], warningsOnly);

@@ -1,6 +1,8 @@
 // Turns a project's survey into the findings of `tsible doctor`.
 import { join, relative } from 'node:path';
 import { splitName } from '../bridge/collections';
+import type { Config } from '../config/config';
+import { CONSEQUENTIAL, COSMETIC } from '../config/other-settings';
 import { type Place, TsibleError, startOf } from '../errors/error';
 import type { Play } from '../playbook/model';
 import { MissingSource } from '../playbook/observer';
@@ -25,6 +27,7 @@ export function examine(project: Project, playbooks: readonly string[]): Finding
 
   for (const { name, task } of modules) findings.task(name, task);
   for (const { kind, name, place } of texts.plugins) findings.plugin(kind, name, place);
+  noteSettings(project.config, findings);
   for (const { play } of survey.plays) checkStrategy(play, findings);
   for (const { error, place } of survey.faults) {
     if (error instanceof MissingSource && error.what === 'role') noteMissingRole(error, place, project, findings);
@@ -45,6 +48,17 @@ function takeFolder(project: Project, folder: string, findings: Findings): void 
     const place = startOf(path);
     if (kind === 'vars') findings.missing({ kind, name, place }, 'tsible does not run vars plugins.');
     else project.warn(`the ${kind} plugin '${name}' is not supported, and will not run`, place);
+  }
+}
+
+function noteSettings(config: Config, findings: Findings): void {
+  const environment = startOf('<environment>');
+  for (const { name, place = environment } of config.notHonoured(CONSEQUENTIAL)) {
+    const detail = 'It can change what a run does, so a run stops unless ignore_settings under [tsible] names it.';
+    findings.missing({ kind: 'setting', name, place }, detail);
+  }
+  for (const { name, place = environment } of config.notHonoured(COSMETIC)) {
+    findings.unchecked.push({ place, text: `the setting ${name} changes only what Ansible shows, and is passed over` });
   }
 }
 

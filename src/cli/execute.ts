@@ -7,26 +7,30 @@ import type { Playbook } from '../playbook/model';
 import type { Project } from '../project/project';
 import type { RunOptions } from '../runner/options';
 import { runPlaybooks } from '../runner/run';
+import type { Layout } from './callbacks';
 import type { ProjectFlags } from './flags';
 import { whileInterruptible } from './interrupt';
-import { type Layout, Output, type OutputFlags } from './output';
+import { Output, type OutputFlags } from './output';
 import { announceVersion, openProject, readPasswords } from './setup';
 
 export interface Execution {
-  readonly flags: OutputFlags & ProjectFlags & { startAtTask?: string; step?: boolean };
+  readonly flags: OutputFlags & ProjectFlags & { startAtTask?: string; step?: boolean; flushCache?: boolean };
   readonly config: Config;
   readonly layout: Layout;
+  /** Whether `stdout_callback` and `callbacks_enabled` apply. */
+  readonly heedsCallbacks?: boolean;
   readonly load: (project: Project) => readonly Playbook[] | Promise<readonly Playbook[]>;
 }
 
-export async function execute({ flags, config, layout, load }: Execution): Promise<void> {
-  const output = new Output(flags, config, layout);
+export async function execute({ flags, config, layout, load, heedsCallbacks = false }: Execution): Promise<void> {
+  const output = new Output(flags, config, layout, heedsCallbacks);
   let journal: Journal | undefined;
   let exitCode: number;
   try {
     announceVersion(config, output.listener);
     const project = await openProject(flags, config, output.listener);
     const loaded = await load(project);
+    if (flags.flushCache) project.flushFacts();
     const check = checkMode(flags);
     const passwords = await readPasswords(flags, config);
     if (flags.journal !== undefined) journal = openJournal(flags.journal, { maxChangeBytes: flags.journalLimit });

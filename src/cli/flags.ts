@@ -75,11 +75,15 @@ function slice(text: string): RunFlags['slice'] {
   return { index, count };
 }
 
+/** Each other spelling that has been added, with the flag that it stands for. */
+export const FLAG_ALIASES = new Map<string, string>();
+
 /** Another spelling of a flag, left out of the help. */
 export function addAlias(command: Command, alias: string, name: string): void {
   const original = command.options.find((option) => option.long === name)!;
   const option = new Option(original.flags.replace(/^[^<[]*/, `${alias} `)).hideHelp();
   command.addOption(option);
+  FLAG_ALIASES.set(alias, name);
   command.on(`option:${option.name()}`, (value?: string) => {
     const key = original.attributeName();
     command.setOptionValue(key, original.parseArg?.<unknown>(value!, command.getOptionValue(key)) ?? value ?? true);
@@ -154,7 +158,7 @@ export function addRunFlags(command: Command): void {
     .option('--junit <file>', 'write the run as JUnit XML')
     .option('--slice <K/N>', 'run only the Kth of N even shares of the hosts', slice)
     .option('--slice-anyway', 'slice even a play that uses serial or run_once')
-    .option('--flush-cache', 'accepted for Ansible; tsible keeps no facts between runs')
+    .option('--flush-cache', "forget the hosts' cached facts first")
     .option('--list-hosts', 'list the hosts that match, and do nothing')
     .option('-M, --module-path <folders>', 'more folders to look for modules in', collect);
   addConnectionFlags(command);

@@ -10,14 +10,14 @@ import { ReportBuilder } from '../report/run-report';
 import type { Screen } from '../report/screen';
 import type { Listener } from '../runner/events';
 import type { Ask } from '../runner/options';
+import { type Layout, isNativeCallback, nativeLayout, nativeListeners } from './callbacks';
 import type { OutcomeFlags, RunFlags } from './flags';
+import { openLog } from './log-file';
 import { isInteractive, prompt } from './prompt';
-import { openReportFiles, type ReportFile } from './report-files';
+import { type ReportFile, openReportFiles } from './report-files';
 import { warningsOnly } from './setup';
+import { currentShim } from './shim-call';
 import { createScreen, isTerminal, processStreams } from './terminal';
-
-/** A command's own layout, for `--output default`. */
-export type Layout = (screen: Screen, options: DisplayOptions) => Listener;
 
 export type OutputFlags = OutcomeFlags & Partial<RunFlags>;
 
@@ -26,6 +26,7 @@ export function displayOptions(config: Config): DisplayOptions {
     verbosity: config.get('DEFAULT_VERBOSITY'),
     diffContext: config.get('DIFF_CONTEXT'),
     highlightWords: isTerminal(process.stdout),
+    resultFormat: config.get('CALLBACK_RESULT_FORMAT') === 'yaml' ? 'yaml' : 'json',
     showOk: config.get('DISPLAY_OK_HOSTS'),
     showSkipped: config.get('DISPLAY_SKIPPED_HOSTS'),
     showCustomStats: config.get('SHOW_CUSTOM_STATS'),
@@ -37,13 +38,22 @@ export class Output {
   private readonly progress?: Progress;
   private readonly compact?: CompactReporter;
   private readonly builder?: ReportBuilder;
+  private readonly log?: Screen;
   private readonly files: ReportFile[];
 
   constructor(
     private readonly flags: OutputFlags,
     config: Config,
-    layout: Layout,
+    /** The command's own, for when the settings name none or do not apply. */
+    ownLayout: Layout,
+    heedsCallbacks: boolean,
   ) {
+    const warn = (message: string): void => warningsOnly({ type: 'warning', message });
+    const layout =
+      (heedsCallbacks && config.get('DEFAULT_STDOUT_CALLBACK') !== 'default' && nativeLayout(config)) || ownLayout;
+    const logPath = config.standalone ? undefined : config.get('DEFAULT_LOG_PATH');
+    this.log = logPath === undefined ? undefined : openLog(logPath, warn);
+    if (this.log) this.listeners.push(layout(this.log, { ...displayOptions(config), highlightWords: false }));
     this.files = openReportFiles(flags);
     if (this.files.length > 0) {
       this.builder = new ReportBuilder({ check: Boolean(flags.check ?? flags.checkIsolated), slice: flags.slice });
@@ -53,13 +63,19 @@ export class Output {
       this.listeners.push(jsonLines, warningsOnly);
       return;
     }
-    if (isTerminal(process.stdout)) {
+    if (isWatchedByPerson()) {
       this.progress = new Progress(processStreams, () => process.stdout.columns || 80);
       this.listeners.push(this.progress.listener);
     }
     const screen = createScreen(config, this.progress?.streams);
     if (flags.output === 'compact') this.compact = new CompactReporter(screen, displayOptions(config));
     this.listeners.push(this.compact?.listener ?? layout(screen, displayOptions(config)));
+    if (!heedsCallbacks) return;
+    this.listeners.push(...nativeListeners(screen, config));
+    const foreign = [config.get('DEFAULT_STDOUT_CALLBACK'), ...config.get('CALLBACKS_ENABLED')].filter(
+      (name) => !isNativeCallback(name),
+    );
+    if (foreign.length > 0) warn(`These callback plugins are not supported, and will not run: ${foreign.join(', ')}`);
   }
 
   readonly listener: Listener = (event) => {
@@ -79,6 +95,7 @@ export class Output {
     this.progress?.stop();
     this.compact?.flush();
     const message = error === undefined ? undefined : messageOf(error);
+    if (message !== undefined) this.log?.line(`ERROR! ${message}`);
     const code = error instanceof TsibleError ? error.code : undefined;
     if (message !== undefined && this.flags.output === 'json') {
       const place = error instanceof TsibleError && error.place ? plainPlace(error.place) : undefined;
@@ -87,6 +104,11 @@ export class Output {
     const report = this.builder?.finish(exitCode, message, code);
     if (report) for (const file of this.files) file.write(report);
   }
+}
+
+/** A CI job, and a tool that calls a shim, may give the run a terminal and keep all that is written to it. */
+function isWatchedByPerson(): boolean {
+  return isTerminal(process.stdout) && !process.env.CI && !currentShim();
 }
 
 const jsonLines: Listener = (event) => {

@@ -4,6 +4,9 @@ import { ExitCode, TsibleError } from '../errors/error';
 import { didYouMean } from '../errors/suggest';
 import { COMMANDS } from './commands';
 import { printFatal, watchOutput } from './fatal';
+import { SHIMMED_PROGRAMS, currentShim } from './shim-call';
+import { spellOut } from './spelling';
+import { createScreen } from './terminal';
 
 const EXAMPLES = `
 Examples:
@@ -15,12 +18,22 @@ export async function main(written: readonly string[]): Promise<void> {
   watchOutput();
   process.on('uncaughtException', (error) => process.exit(printFatal(error)));
   try {
-    const args = withCommandFirst(written);
-    await (await buildProgram(args[0] === 'help' ? args[1] : args[0])).parseAsync(args, { from: 'user' });
+    const shim = currentShim();
+    const args = shim ? [SHIMMED_PROGRAMS.get(shim.program)!, ...written.slice(3)] : withCommandFirst(written);
+    await runCommand(await buildProgram(args[0] === 'help' ? args[1] : args[0]), args);
   } catch (error) {
     if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? ExitCode.ok : ExitCode.usage;
     else process.exitCode = printFatal(error);
   }
+}
+
+async function runCommand(program: Command, args: string[]): Promise<void> {
+  const [ansibleProgram] = [...SHIMMED_PROGRAMS].find(([, command]) => command === args[0]) ?? [];
+  const spelled = ansibleProgram === undefined ? undefined : spellOut(program, args);
+  if (!spelled?.asksVersion) return void (await program.parseAsync(spelled?.args ?? args, { from: 'user' }));
+  const [{ versionText }, { configure }] = await Promise.all([import('./version'), import('./setup')]);
+  const chosen = /(?:^|\0)--ansible-version[=\0]([^\0]*)/.exec(spelled.args.join('\0'))?.[1];
+  createScreen().line(versionText(ansibleProgram!, configure({ ansibleVersion: chosen })));
 }
 
 /** `-m` or `-a` always means an ad-hoc command, so that a group may share a command's name. */

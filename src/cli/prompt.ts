@@ -1,4 +1,4 @@
-import { openSync, readSync } from 'node:fs';
+import { closeSync, openSync, readSync, writeSync } from 'node:fs';
 import { Writable } from 'node:stream';
 import { ExitCode, TsibleError } from '../errors/error';
 import { visible } from '../report/style';
@@ -26,10 +26,11 @@ async function askNow(question: string, secret: boolean): Promise<string> {
     return readLine();
   }
   const { createInterface } = await import('node:readline');
-  const output = secret ? new Writable({ write: (_chunk, _encoding, done) => done() }) : process.stderr;
+  const terminal = terminalOutput();
+  const output = secret ? new Writable({ write: (_chunk, _encoding, done) => done() }) : terminal;
   const lines = createInterface({ input, output, terminal: true, historySize: 0 });
   // Only now is echo off.
-  if (secret) process.stderr.write(question);
+  if (secret) terminal.write(question);
   try {
     return await new Promise<string>((resolve, reject) => {
       lines.question(secret ? '' : question, resolve);
@@ -43,8 +44,24 @@ async function askNow(question: string, secret: boolean): Promise<string> {
   } finally {
     lines.close();
     if (input !== process.stdin) input.destroy();
-    if (secret) process.stderr.write('\n');
+    if (secret) terminal.write('\n');
+    if (terminal !== process.stderr) terminal.end();
   }
+}
+
+/** A question must reach the person, or the wrapper that waits for it, also when output is piped away. */
+function terminalOutput(): NodeJS.WritableStream {
+  if (process.stderr.isTTY) return process.stderr;
+  let descriptor: number;
+  try {
+    descriptor = openSync('/dev/tty', 'w');
+  } catch {
+    return process.stderr;
+  }
+  return new Writable({
+    write: (chunk: Buffer, _encoding, done) => (writeSync(descriptor, chunk), done()),
+    final: (done) => (closeSync(descriptor), done()),
+  });
 }
 
 /** A password can still be typed when stdin carries data. */

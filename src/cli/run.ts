@@ -3,7 +3,7 @@ import type { Config } from '../config/config';
 import type { Playbook } from '../playbook/model';
 import { loadPlaybook } from '../playbook/playbook';
 import type { Project } from '../project/project';
-import { PlaybookReporter } from '../report/playbook';
+import { playbookLayout } from './callbacks';
 import { execute } from './execute';
 import { type RunFlags, addRunFlags, collect } from './flags';
 import { configure, openProject, warningsOnly } from './setup';
@@ -20,6 +20,7 @@ export interface PlaybookFlags extends RunFlags {
   listTags?: boolean;
   policy?: string[];
   compareWith?: string;
+  flushCache?: boolean;
 }
 
 const EXAMPLES = `
@@ -72,12 +73,13 @@ async function run(names: string[], flags: PlaybookFlags): Promise<void> {
   }
   if (flags.compareWith !== undefined) {
     const other = configureRun({ ...flags, ansibleVersion: flags.compareWith });
-    return (await import('./compare')).compareVersions({ flags, configs: [config, other], load });
+    return (await import('./compare')).compareRuns({ flags, configs: [config, other], load });
   }
   await execute({
     flags,
     config,
-    layout: (screen, options) => new PlaybookReporter(screen, options).listener,
+    layout: playbookLayout,
+    heedsCallbacks: true,
     load,
   });
 }

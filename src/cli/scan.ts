@@ -11,7 +11,7 @@ import { type Finding, inOrder, oneLine, shownPlace } from '../policy/findings';
 import { countOf, jsonReport, plural, printFindings, sarifReport } from '../policy/formats';
 import { payloadText, policyInput } from '../policy/input';
 import { Silencer } from '../policy/noqa';
-import { type Listener, loadPolicies, violations } from '../policy/policies';
+import { type PolicyOutput, loadPolicies, violations } from '../policy/policies';
 import { Project } from '../project/project';
 import { Surveyor } from '../project/survey/surveyor';
 import type { Screen } from '../report/screen';
@@ -57,7 +57,7 @@ export function define(command: Command): void {
 function scan(paths: string[], flags: ScanFlags): void {
   const config = configure({});
   const screen = createScreen(config);
-  const listener: Listener = {
+  const listener: PolicyOutput = {
     warn: (message, place) =>
       screen.errorLine(oneLine(`[WARNING]: ${place ? `${shownPlace(place)}: ` : ''}${message}`), 'warning'),
     print: (text) => screen.errorLine(text),
@@ -85,7 +85,7 @@ function scan(paths: string[], flags: ScanFlags): void {
 }
 
 /** Only the inventory's warnings are passed on: what is wrong with the other files becomes a finding. */
-function openWithoutPasswords(config: Config, inventory: readonly string[], { warn }: Listener): Project {
+function openWithoutPasswords(config: Config, inventory: readonly string[], { warn }: PolicyOutput): Project {
   let isOpen = false;
   const project = new Project({
     config,

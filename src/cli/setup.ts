@@ -3,13 +3,14 @@ import { resolve } from 'node:path';
 import { warnOfNewerAnsible } from '../bridge/newer-ansible';
 import { Config } from '../config/config';
 import { describeChoice } from '../config/version-choice';
+import { Project } from '../project/project';
 import { printWarning } from '../report/places';
 import type { Listener } from '../runner/events';
 import type { RunOptions } from '../runner/options';
-import { Project } from '../project/project';
 import { readPasswordFile } from '../vault/secrets';
 import type { ConnectionFlags, ProjectFlags, RunFlags } from './flags';
 import { promptSecret } from './prompt';
+import { currentShim } from './shim-call';
 import { createScreen } from './terminal';
 import { openKeyring } from './vault-passwords';
 
@@ -22,7 +23,9 @@ export function configure(flags: Partial<RunFlags>, { standalone = false } = {})
   const warn = (message: string): void => warningsOnly({ type: 'warning', message });
   const text = flags.ansibleVersion;
   const version = text === undefined ? undefined : { text, origin: '--ansible-version' };
-  const config = Config.load(warn, { standalone, version });
+  const shim = currentShim();
+  const fallbackVersion = shim && { text: shim.release, origin: `the shim ${shim.program}` };
+  const config = Config.load(warn, { standalone, version, fallbackVersion });
   config.override('DEFAULT_VERBOSITY', flags.verbose || undefined);
   config.override('DIFF_ALWAYS', flags.diff);
   config.override('DEFAULT_FORKS', flags.forks);

@@ -1,22 +1,23 @@
 import { statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import type { Semantics } from '../ansible/semantics';
-import { ExitCode, type Place, TsibleError } from '../errors/error';
 import { parseBoolean } from '../ansible/booleans';
 import { unquote } from '../ansible/keyvalue';
+import type { Semantics } from '../ansible/semantics';
+import { ExitCode, type Place, TsibleError } from '../errors/error';
 import { expandVars } from '../python/paths';
 import { type Value, fromJs } from '../python/values';
 import { decodeSource } from '../sources/decode';
 import { isDirectory, isFile, readBytes } from '../sources/files';
 import { expandHome } from '../sources/home';
 import { type WrittenSetting, parseCfg } from './cfg-file';
-import { HOME_MARK, NOT_HONOURED, SETTINGS, type Setting, type SettingName, type SettingValue } from './settings';
-import { chooseVersion, type GivenVersion, type VersionChoice } from './version-choice';
+import { CONSEQUENTIAL, COSMETIC } from './other-settings';
+import { HOME_MARK, SETTINGS, type Setting, type SettingName, type SettingValue } from './settings';
+import { type GivenVersion, type VersionChoice, chooseVersion } from './version-choice';
 
 type Environment = Readonly<Record<string, string | undefined>>;
 type Converted = string | number | boolean | readonly string[];
 
-interface Found {
+export interface Found {
   readonly name: string;
   readonly text: string;
   readonly place?: Place;
@@ -25,6 +26,8 @@ interface Found {
 interface LoadOptions {
   readonly standalone?: boolean;
   readonly version?: GivenVersion;
+  /** Counts only when nothing else names a version. */
+  readonly fallbackVersion?: GivenVersion;
 }
 
 /** Ansible's settings: the command line over the environment, over ansible.cfg, over the defaults. */
@@ -45,16 +48,20 @@ export class Config {
   }
 
   /** Stand-alone work belongs to no project, so it reads no ansible.cfg. */
-  static load(warn: (message: string) => void, { standalone = false, version }: LoadOptions = {}): Config {
+  static load(
+    warn: (message: string) => void,
+    { standalone = false, version, fallbackVersion }: LoadOptions = {},
+  ): Config {
     const environment = process.env;
     const file = standalone ? undefined : findConfigFile(environment, warn);
     const entries = file ? parseCfg(decodeSource(readBytes(file), file), file) : new Map<string, WrittenSetting>();
-    const choice = chooseVersion(version, environment, entries.get('tsible.ansible_version'));
+    const choice = chooseVersion(version, environment, entries.get('tsible.ansible_version'), fallbackVersion);
     const config = new Config(file, standalone, entries, environment, choice);
     // A bad value should stop the run now, not when the setting is first needed.
     for (const name of Object.keys(SETTINGS) as SettingName[]) config.get(name);
-    const ignored = config.notHonoured();
-    if (ignored.length > 0) warn(`These settings are not honoured by tsible: ${ignored.join(', ')}`);
+    const cosmetic = config.notHonoured(COSMETIC).map(({ name }) => name);
+    if (cosmetic.length > 0)
+      warn(`These settings change only what Ansible shows, and tsible passes over them: ${cosmetic.join(', ')}`);
     return config;
   }
 
@@ -131,14 +138,36 @@ export class Config {
     return expandVars(text, new Map(defined));
   }
 
-  private notHonoured(): string[] {
-    return NOT_HONOURED.flatMap((setting) => {
+  /** The settings of a table that are set, to something other than the value under which tsible acts the same. */
+  notHonoured(table: Readonly<Record<string, Setting>>): Found[] {
+    const ignored = this.get('IGNORED_SETTINGS');
+    return Object.values(table).flatMap((setting) => {
       const found = this.find(setting);
-      if (!found) return [];
+      if (!found || [...setting.keys, ...setting.variables].some((name) => ignored.includes(name))) return [];
       const harmless = this.convert(setting, { name: '', text: setting.default! });
-      return String(this.convert(setting, found)) === String(harmless) ? [] : [found.name];
+      return plainText(this.convert(setting, found)) === plainText(harmless) ? [] : [found];
     });
   }
+
+  /** Call before a host is touched. */
+  refuseWhatIsNotHonoured(): void {
+    const found = this.notHonoured(CONSEQUENTIAL);
+    if (found.length === 0) return;
+    const names = found.map(({ name }) => name);
+    throw new TsibleError(
+      `these settings can change what a run does, and tsible does not honour them: ${names.join(', ')}`,
+      {
+        code: 'setting',
+        place: found[0]!.place,
+        hint: `To run all the same, set ignore_settings = ${names.join(',')} under [tsible] in ansible.cfg, or TSIBLE_IGNORE_SETTINGS.`,
+        exitCode: ExitCode.options,
+      },
+    );
+  }
+}
+
+function plainText(value: Converted): string {
+  return String(value).replaceAll('ansible.builtin.', '');
 }
 
 function splitList(text: string, separator: string): string[] {

@@ -21,7 +21,7 @@ export interface Setting {
   readonly default?: string;
 }
 
-function setting<const Type extends keyof SettingTypes, const Default extends string | undefined = undefined>(
+export function setting<const Type extends keyof SettingTypes, const Default extends string | undefined = undefined>(
   type: Type,
   keys: string,
   variables: string,
@@ -72,6 +72,7 @@ export const SETTINGS = {
     'host_list,script,auto,yaml,ini,toml',
   ),
   INVENTORY_USE_EXTRA_VARS: setting('bool', 'inventory_plugins.use_extra_vars', 'INVENTORY_USE_EXTRA_VARS', 'no'),
+  TRANSFORM_INVALID_GROUP_CHARS: setting('text', 'force_valid_group_names', 'TRANSFORM_INVALID_GROUP_CHARS', 'never'),
   INVENTORY_EXPORT: setting('bool', 'inventory.export', 'INVENTORY_EXPORT', 'no'),
   HOST_PATTERN_MISMATCH: setting('text', 'inventory.host_pattern_mismatch', 'HOST_PATTERN_MISMATCH', 'warning'),
   LOCALHOST_WARNING: setting('bool', 'localhost_warning', 'LOCALHOST_WARNING', 'yes'),
@@ -103,6 +104,10 @@ export const SETTINGS = {
   DEFAULT_GATHER_SUBSET: setting('list', 'gather_subset', 'GATHER_SUBSET'),
   DEFAULT_GATHER_TIMEOUT: setting('int', 'gather_timeout', 'GATHER_TIMEOUT'),
   DEFAULT_FACT_PATH: setting('text', 'fact_path', 'FACT_PATH'),
+  CACHE_PLUGIN: setting('text', 'fact_caching', 'CACHE_PLUGIN', 'memory'),
+  CACHE_PLUGIN_CONNECTION: setting('path', 'fact_caching_connection', 'CACHE_PLUGIN_CONNECTION'),
+  CACHE_PLUGIN_PREFIX: setting('text', 'fact_caching_prefix', 'CACHE_PLUGIN_PREFIX', ''),
+  CACHE_PLUGIN_TIMEOUT: setting('int', 'fact_caching_timeout', 'CACHE_PLUGIN_TIMEOUT', '86400'),
   INJECT_FACTS_AS_VARS: setting('bool', 'inject_facts_as_vars', 'INJECT_FACT_VARS', 'yes'),
   DEFAULT_HASH_BEHAVIOUR: setting('text', 'hash_behaviour', 'HASH_BEHAVIOUR', 'replace'),
   DEFAULT_PRIVATE_ROLE_VARS: setting('bool', 'private_role_vars', 'PRIVATE_ROLE_VARS', 'no'),
@@ -193,8 +198,30 @@ export const SETTINGS = {
   DISPLAY_SKIPPED_HOSTS: setting('bool', 'display_skipped_hosts', 'DISPLAY_SKIPPED_HOSTS', 'yes'),
   DISPLAY_OK_HOSTS: setting('bool', 'display_ok_hosts', 'DISPLAY_OK_HOSTS', 'yes'),
   SHOW_CUSTOM_STATS: setting('bool', 'show_custom_stats', 'SHOW_CUSTOM_STATS', 'no'),
+  DEFAULT_STDOUT_CALLBACK: setting('text', 'stdout_callback', 'STDOUT_CALLBACK', 'default'),
+  CALLBACKS_ENABLED: setting(
+    'list',
+    'callback_whitelist callbacks_enabled',
+    'CALLBACK_WHITELIST CALLBACKS_ENABLED',
+    '',
+  ),
+  DEFAULT_LOAD_CALLBACK_PLUGINS: setting('bool', 'bin_ansible_callbacks', 'LOAD_CALLBACK_PLUGINS', 'no'),
+  CALLBACK_RESULT_FORMAT: setting('text', 'callback_result_format', 'CALLBACK_RESULT_FORMAT', 'json'),
+  PROFILE_TASKS_SORT_ORDER: {
+    ...setting('text', 'callback_profile_tasks.sort_order', '', 'descending'),
+    variables: ['PROFILE_TASKS_SORT_ORDER'],
+  },
+  PROFILE_TASKS_LIMIT: {
+    ...setting('text', 'callback_profile_tasks.task_output_limit', '', '20'),
+    variables: ['PROFILE_TASKS_TASK_OUTPUT_LIMIT'],
+  },
+  DEFAULT_LOG_PATH: setting('path', 'log_path', 'LOG_PATH'),
+  RETRY_FILES_ENABLED: setting('bool', 'retry_files_enabled', 'RETRY_FILES_ENABLED', 'no'),
+  RETRY_FILES_SAVE_PATH: setting('path', 'retry_files_save_path', 'RETRY_FILES_SAVE_PATH'),
   DIFF_ALWAYS: setting('bool', 'diff.always', 'DIFF_ALWAYS', 'no'),
   DIFF_CONTEXT: setting('int', 'diff.context', 'DIFF_CONTEXT', '3'),
+
+  IGNORED_SETTINGS: { ...setting('list', 'tsible.ignore_settings', '', ''), variables: ['TSIBLE_IGNORE_SETTINGS'] },
 } satisfies Record<string, Setting>;
 
 export type SettingName = keyof typeof SETTINGS;
@@ -202,34 +229,3 @@ export type SettingName = keyof typeof SETTINGS;
 export type SettingValue<Name extends SettingName> =
   | SettingTypes[(typeof SETTINGS)[Name]['type']]
   | ((typeof SETTINGS)[Name]['default'] extends string ? never : undefined);
-
-/** Settings that would change a run's outcome, each with the value under which tsible acts the same. */
-export const NOT_HONOURED: readonly Setting[] = [
-  setting('bool', 'error_on_undefined_vars', 'ERROR_ON_UNDEFINED_VARS', 'yes'),
-  setting('bool', 'allow_unsafe_lookups', '', 'no'),
-  setting('bool', 'invalid_task_attribute_failed', 'INVALID_TASK_ATTRIBUTE_FAILED', 'yes'),
-  setting('bool', 'enable_task_debugger', 'ENABLE_TASK_DEBUGGER', 'no'),
-  setting('bool', 'retry_files_enabled', 'RETRY_FILES_ENABLED', 'no'),
-  setting('bool', 'privilege_escalation.become_allow_same_user', 'BECOME_ALLOW_SAME_USER', 'no'),
-  setting('text', 'fact_caching', 'CACHE_PLUGIN', 'memory'),
-  setting('text', 'precedence', 'PRECEDENCE', ''),
-  setting('text', 'playbook_vars_root', 'PLAYBOOK_VARS_ROOT', 'top'),
-  setting('text', 'null_representation', 'NULL_REPRESENTATION', ''),
-  setting('text', 'force_valid_group_names', 'TRANSFORM_INVALID_GROUP_CHARS', 'never'),
-  setting('text', 'vars_plugins_enabled', 'VARS_ENABLED', 'host_group_vars'),
-  setting('text', 'vars_plugins', 'VARS_PLUGINS', ''),
-  setting('text', 'action_plugins', 'ACTION_PLUGINS', ''),
-  setting('text', 'connection_plugins', 'CONNECTION_PLUGINS', ''),
-  setting('text', 'callbacks_enabled callback_whitelist', 'CALLBACKS_ENABLED', ''),
-  setting('text', 'stdout_callback', 'STDOUT_CALLBACK', 'default'),
-  setting('text', 'log_path', 'LOG_PATH', ''),
-  setting('list', 'facts_modules', 'FACTS_MODULES', 'smart'),
-  setting('list', 'yaml_valid_extensions', 'YAML_FILENAME_EXT', '.yml,.yaml,.json'),
-  setting('text', 'jinja2.dont_type_filters', 'STRING_TYPE_FILTERS', ''),
-  setting('text', 'string_conversion_action', 'STRING_CONVERSION_ACTION', 'warn'),
-  setting('text', 'plugin_filters_cfg', '', ''),
-  setting('text', 'async_dir', 'ASYNC_DIR', '~/.ansible_async'),
-  setting('int', 'max_diff_size', 'MAX_DIFF_SIZE', '104448'),
-  setting('text', 'callback_result_format', 'CALLBACK_RESULT_FORMAT', 'json'),
-  setting('text', 'ssh_connection.pkcs11_provider', 'PKCS11_PROVIDER', ''),
-];

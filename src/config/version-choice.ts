@@ -19,15 +19,16 @@ export interface VersionChoice {
 
 const VARIABLE = 'TSIBLE_ANSIBLE_VERSION';
 
-/** The caller's word, then the environment, then ansible.cfg. */
+/** The caller's word, then the environment, then ansible.cfg, then `fallback`. */
 export function chooseVersion(
   fromCaller: GivenVersion | undefined,
   environment: Readonly<Record<string, string | undefined>>,
   setting: WrittenSetting | undefined,
+  fallback?: GivenVersion,
 ): VersionChoice {
   const fromVariable = environment[VARIABLE] ? { text: environment[VARIABLE], origin: VARIABLE } : undefined;
   const fromFile = setting && { text: unquote(setting.text), origin: setting.place.file, place: setting.place };
-  const given: GivenVersion | undefined = fromCaller ?? fromVariable ?? fromFile;
+  const given: GivenVersion | undefined = fromCaller ?? fromVariable ?? fromFile ?? fallback;
   if (!given) return { semantics: DEFAULT_SEMANTICS };
   const semantics = semanticsOf(given.text);
   if (semantics) return { semantics, origin: given.origin };

@@ -38,9 +38,10 @@ export function readIniSource(inventory: Inventory, source: string, file: string
     } else if (section.kind === 'vars') {
       inventory.setGroupVariable(section.group, ...readAssignment(line, place), place);
     } else {
-      const name = childName(line, place);
+      const name = inventory.groupName(childName(line, place));
       mentioned.set(name, place);
-      if (inventory.groups.has(name)) inventory.addChild(section.group, inventory.group(name), place);
+      if (inventory.groups.has(inventory.groupName(name)))
+        inventory.addChild(section.group, inventory.group(name), place);
       else waitingParents.set(name, [...(waitingParents.get(name) ?? []), { parent: section.group, place }]);
     }
   }

@@ -38,12 +38,22 @@ export class Inventory {
   private implicitLocalhost?: InventoryHost;
 
   /** `isMerging` is `hash_behaviour = merge`, under which a dictionary that is set twice has the keys of both. */
-  constructor(private readonly isMerging = false) {
+  constructor(
+    private readonly isMerging = false,
+    /** `force_valid_group_names`: what a variable's name may not hold becomes an underscore. */
+    private readonly forcesValidNames = false,
+  ) {
     this.addChild(this.all, this.ungrouped);
   }
 
+  /** The name that a group gets which a source calls so. */
+  groupName(written: string): string {
+    return this.forcesValidNames ? written.replace(/^\p{Nd}|[^\p{L}\p{N}_]/gu, '_') : written;
+  }
+
   /** Finds or makes a group. */
-  group(name: string): Group {
+  group(written: string): Group {
+    const name = this.groupName(written);
     let group = this.groups.get(name);
     if (!group) {
       group = { name, vars: new Map(), hosts: new Set(), children: new Set(), parents: new Set(), priority: 1 };

@@ -31,7 +31,10 @@ const NEVER_SOURCES = ['group_vars', 'host_vars', 'vars_plugins'];
 /** As in Ansible, a source that cannot be read is a warning, and the run goes on without it. */
 export function loadInventory(named: readonly string[], tools: InventoryTools): Inventory {
   const { config, warn } = tools;
-  const inventory = new Inventory(config.get('DEFAULT_HASH_BEHAVIOUR') === 'merge');
+  const inventory = new Inventory(
+    config.get('DEFAULT_HASH_BEHAVIOUR') === 'merge',
+    ['always', 'silently'].includes(config.get('TRANSFORM_INVALID_GROUP_CHARS')),
+  );
   const sources = named.length > 0 ? named : config.get('DEFAULT_HOST_LIST').filter(isWorthReading);
   const reading: Reading = { config, warn, loader: tools.loader, extraVars: tools.extraVars, earlier: [] };
   const read = sources.filter((source) => readSource(inventory, source, reading));

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import type { Dict } from '../python/values';
 import { isDirectory } from '../sources/files';
-import type { DataLoader } from '../yaml/data-loader';
+import { type DataLoader, variableFilesBelow } from '../yaml/data-loader';
 import type { Group, Inventory, InventoryHost } from './inventory';
 
 type VariableFolder = 'group_vars' | 'host_vars';
@@ -43,12 +43,9 @@ export class InventoryVariables {
     return [owner.vars, ...this.fromFiles('children' in owner ? 'group_vars' : 'host_vars', [owner])];
   }
 
-  /** Every file of `group_vars` and `host_vars` that belongs to a group or a host of the inventory. */
+  /** Every file of `group_vars` and `host_vars`, since a run may add groups and hosts that the inventory lacks. */
   allFiles(): string[] {
-    const { groups, hosts } = this.inventory;
-    const filesOf = (kind: VariableFolder, names: string[]): string[] =>
-      this.folders[kind].flatMap((folder) => names.flatMap((name) => this.loader.variableFiles(folder, name)));
-    return [...filesOf('group_vars', [...groups.keys()]), ...filesOf('host_vars', [...hosts.keys(), 'localhost'])];
+    return Object.values(this.folders).flat().flatMap(variableFilesBelow);
   }
 
   private fromFiles(kind: VariableFolder, owners: readonly { name: string }[]): Dict[] {

@@ -126,6 +126,8 @@ export interface Play {
 export interface Playbook {
   /** As the user named it. */
   readonly name: string;
+  /** Absent for an ad-hoc command. */
+  readonly file?: string;
   readonly plays: readonly Play[];
 }
 

@@ -16,7 +16,7 @@ import { EMPTY_SCOPE, innerScope } from './scope';
 /** Reads a playbook with everything that it imports. Any fault of structure is thrown here, or goes to the observer. */
 export function loadPlaybook(name: string, tools: LoadingTools): Playbook {
   const file = findPlaybook(name, process.cwd(), tools);
-  return { name, plays: readPlays(file, { scope: EMPTY_SCOPE, vars: new Map() }, [], tools) };
+  return { name, file, plays: readPlays(file, { scope: EMPTY_SCOPE, vars: new Map() }, [], tools) };
 }
 
 export function findPlaybook(

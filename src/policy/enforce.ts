@@ -9,7 +9,7 @@ import { Discovery } from './content/discovery';
 import { type Finding, findingLine, inOrder } from './findings';
 import { plural } from './formats';
 import { Silencer } from './noqa';
-import { type Listener, loadPolicies, violations } from './policies';
+import { type PolicyOutput, loadPolicies, violations } from './policies';
 
 /**
  * Loads the playbooks, and throws if anything that they could reach violates a policy. From then on the project
@@ -19,7 +19,7 @@ export function loadUnderPolicies(
   paths: readonly string[],
   names: readonly string[],
   project: Project,
-  listener: Listener,
+  listener: PolicyOutput,
 ): Playbook[] {
   const program = loadPolicies(paths);
   const surveyor = new Surveyor(project);

@@ -12,7 +12,7 @@ import type { Silencer } from './noqa';
 
 const CHECK_TYPES = ['TASK', 'PLAY', 'OTHER'];
 
-export interface Listener {
+export interface PolicyOutput {
   readonly warn: (message: string, place?: Place) => void;
   /** Gets what a policy passes to `print`. */
   print(text: string): void;
@@ -29,7 +29,7 @@ export function loadPolicies(paths: readonly string[]): Program {
   return new Program([...new Map(sources.map((source) => [realPath(source.file), source])).values()]);
 }
 
-export function violations(program: Program, content: Content, silencer: Silencer, listener: Listener): Finding[] {
+export function violations(program: Program, content: Content, silencer: Silencer, listener: PolicyOutput): Finding[] {
   const { tasks, blocks, playbooks, roles, variables, inventories, plugins } = content;
   const plays = playbooks.flatMap((playbook) => playbook.plays);
   const items = [tasks, blocks, playbooks, plays, roles, variables, inventories, plugins].flat();

@@ -12,6 +12,7 @@ import type { Dict, Value } from '../python/values';
 import { isFile, readBytes } from '../sources/files';
 import { TemplateCache } from '../templating/sources';
 import type { ForeseenFiles, TemplateSurroundings } from '../templating/templar';
+import { type FactCache, openFactCache } from '../variables/fact-cache';
 import { templarFor, variablesFor } from '../variables/precedence';
 import { type VariableSources, VariableStore } from '../variables/store';
 import { viewWhileLoading } from '../variables/view';
@@ -55,6 +56,7 @@ export class Project implements LoadingTools, VariableSources {
   readonly variables = new VariableStore(this);
   inventory: Inventory;
   guard?: ProjectGuard;
+  private cache?: { readonly opened?: FactCache };
   private readonly warned = new Set<string>();
 
   constructor(readonly options: ProjectOptions) {
@@ -70,6 +72,17 @@ export class Project implements LoadingTools, VariableSources {
 
   get observer(): LoadingObserver | undefined {
     return this.guard?.observer;
+  }
+
+  get factCache(): FactCache | undefined {
+    this.cache ??= { opened: this.config.standalone ? undefined : openFactCache(this.config) };
+    return this.cache.opened;
+  }
+
+  /** For `--flush-cache`. */
+  flushFacts(): void {
+    for (const host of ['localhost', ...this.selectHosts(['all']).map(({ name }) => name)])
+      this.variables.clearFacts(host);
   }
 
   get tags(): TagChoice {

@@ -1,9 +1,10 @@
-// Ansible's own layout for an ad-hoc command.
+// Ansible's own layout for an ad-hoc command, which is that of its `minimal` and `oneline` callbacks.
 import { pyStr } from '../python/repr';
 import type { HostResult, Listener, Status } from '../runner/events';
 import { printWarning } from './places';
 import { printUncertainty } from './recap';
-import { type DisplayOptions, printDiffs, resultJson } from './results';
+import { type ResultFormat, formatResult, resultJson } from './result-formats';
+import { type DisplayOptions, printDiffs } from './results';
 import type { Screen } from './screen';
 
 const WORDS: Readonly<Record<Status, string>> = {
@@ -20,15 +21,16 @@ export function adhocReporter(screen: Screen, options: DisplayOptions, oneLine: 
     if (event.type === 'warning') printWarning(screen, event.message, event.place);
     else if (event.type === 'message') screen.line(event.text);
     else if (event.type === 'recap') printUncertainty(screen, event);
-    else if (event.type === 'host-result' || event.type === 'item-result') {
+    else if (event.type === 'item-result') printDiffs(screen, event.diffs, options);
+    else if (event.type === 'host-result') {
       printDiffs(screen, event.diffs, options);
-      screen.line(resultText(event, oneLine), event.status);
+      screen.line(resultText(event, oneLine, options.resultFormat), event.status);
       if (event.hint) screen.errorLine(`  hint: ${event.hint}`, 'failed');
     }
   };
 }
 
-function resultText({ host, status, result, shown, task }: HostResult, oneLine: boolean): string {
+function resultText({ host, status, result, shown, task }: HostResult, oneLine: boolean, format: ResultFormat): string {
   const word = WORDS[status];
   const field = (key: string): string => pyStr(result.get(key) ?? '');
   if (status === 'skipped') return `${host} | ${word}`;
@@ -41,6 +43,8 @@ function resultText({ host, status, result, shown, task }: HostResult, oneLine: 
     return `${head} | ${stream('stdout')}${field('stderr') ? ` ${stream('stderr')}` : ''}`;
   }
   const mark = status === 'failed' || status === 'unreachable' ? '!' : '';
-  const json = oneLine ? resultJson(result, shown ? 4 : 0).replaceAll('\n', '') : resultJson(shown ?? result, 4);
+  const json = oneLine
+    ? resultJson(result, shown ? 4 : 0).replaceAll('\n', '')
+    : formatResult(shown ?? result, format, 4);
   return `${host} | ${word}${mark} => ${json}`;
 }

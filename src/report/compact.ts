@@ -5,7 +5,8 @@ import { diffText, paintDiff } from './diff';
 import { foldHosts } from './host-ranges';
 import { explanationLines, printWarning } from './places';
 import { printRecap, printUncertainty } from './recap';
-import { type DisplayOptions, resultJson } from './results';
+import { resultJson } from './result-formats';
+import type { DisplayOptions } from './results';
 import type { Screen } from './screen';
 import { TaskClock } from './task-clock';
 

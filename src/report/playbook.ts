@@ -3,7 +3,8 @@ import { formatPlace } from '../errors/error';
 import type { HostResult, RunEvent, TaskInfo } from '../runner/events';
 import { printWarning } from './places';
 import { printCustomStats, printRecap, printUncertainty } from './recap';
-import { type DisplayOptions, Explainer, hostLabel, printDiffs, resultJson } from './results';
+import { formatResult } from './result-formats';
+import { type DisplayOptions, Explainer, hostLabel, printDiffs } from './results';
 import type { Screen } from './screen';
 
 type EventOf<Type> = Extract<RunEvent, { type: Type }>;
@@ -125,9 +126,9 @@ export class PlaybookReporter {
   }
 
   private details({ status, result, shown }: HostResult): string {
-    const { verbosity } = this.options;
-    if (shown && status !== 'skipped') return ` => ${resultJson(shown, 4)}`;
+    const { verbosity, resultFormat } = this.options;
+    if (shown && status !== 'skipped') return ` => ${formatResult(shown, resultFormat, 4)}`;
     if (verbosity === 0 && status !== 'failed' && status !== 'unreachable') return '';
-    return ` => ${resultJson(result, verbosity > 2 ? 4 : undefined)}`;
+    return ` => ${formatResult(result, resultFormat, verbosity > 2 ? 4 : undefined)}`;
   }
 }

@@ -1,28 +1,19 @@
 // What the reporters for people share.
-import { dumpJson } from '../python/json';
 import type { Dict } from '../python/values';
 import type { HostResult } from '../runner/events';
 import { diffText, paintDiff } from './diff';
 import { explanationLines } from './places';
+import type { ResultFormat } from './result-formats';
 import type { Screen } from './screen';
 
 export interface DisplayOptions {
   readonly verbosity: number;
   readonly diffContext: number;
   readonly highlightWords: boolean;
+  readonly resultFormat: ResultFormat;
   readonly showOk: boolean;
   readonly showSkipped: boolean;
   readonly showCustomStats: boolean;
-}
-
-/** The status already says these. */
-const IMPLIED_KEYS = ['failed', 'skipped'];
-
-export function resultJson(result: Dict, indent?: number): string {
-  const shown = new Map([...result].filter(([key]) => !IMPLIED_KEYS.includes(key as string)));
-  const exception = shown.get('exception');
-  if (typeof exception === 'string' && !exception.startsWith('Traceback')) shown.delete('exception');
-  return dumpJson(shown, { indent, sortKeys: true, ensureAscii: false });
 }
 
 export function hostLabel({ host, delegate, status }: HostResult): string {

@@ -63,6 +63,7 @@ export interface Recap {
 export type RunEvent =
   | {
       readonly type: 'play-start';
+      readonly place: Place;
       readonly name: string;
       readonly hosts: readonly string[];
       readonly lockstep: boolean;

@@ -45,6 +45,7 @@ export class Run {
     readonly options: RunOptions,
   ) {
     this.config = project.config;
+    this.config.refuseWhatIsNotHonoured();
     this.emit = options.listener;
     if (options.check === 'predict') this.forecasts = new Forecasts();
     if (this.config.get('DEFAULT_FORKS') < 1) {

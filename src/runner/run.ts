@@ -6,6 +6,7 @@ import type { HostStats, Recap } from './events';
 import type { RunOptions } from './options';
 import { runPlay } from './play/play';
 import { findStrategy } from './play/strategies';
+import { writeRetryFile } from './retry-file';
 import { Run } from './run-state';
 import { declaredModule } from './task/arguments';
 
@@ -46,15 +47,21 @@ export async function runPlaybooks(
 
 /** A playbook in which any host has failed is the last one. */
 async function runInOrder(run: Run, playbooks: readonly Playbook[]): Promise<void> {
-  for (const [index, { plays }] of playbooks.entries()) {
-    if (index > 0) {
-      if ([...run.hostStates.values()].some((state) => !state.isWell)) return;
-      run.emit({ type: 'playbook-end', ...recapOf(run) });
-    }
-    for (const play of plays) {
-      if (run.interrupted || !(await runPlay(run, play))) return;
-    }
+  for (const playbook of playbooks) {
+    const isWhole = await runPlays(run, playbook.plays);
+    const failed = [...run.hostStates].filter(([, state]) => !state.isWell).map(([host]) => host);
+    if (failed.length > 0 && playbook.file !== undefined) writeRetryFile(run, playbook.file, failed);
+    if (!isWhole || failed.length > 0) return;
+    if (playbook !== playbooks.at(-1)) run.emit({ type: 'playbook-end', ...recapOf(run) });
   }
+}
+
+/** Gives whether every play was reached. */
+async function runPlays(run: Run, plays: readonly Play[]): Promise<boolean> {
+  for (const play of plays) {
+    if (run.interrupted || !(await runPlay(run, play))) return false;
+  }
+  return true;
 }
 
 function writesOnController({ library }: Project, play: Play): boolean {

@@ -9,12 +9,25 @@ const CONNECTION_VARIABLE = new RegExp(
     '|shell_.*|private_key_file|host_key_checking|timeout|rsync_path|.*_interpreter)|tsible_helper)$',
 );
 
+/** By this, Ansible's `gathering = smart` knows that it need not gather again. */
+const GATHERED_MARK = '_ansible_facts_gathered';
+
 /** What modules have reported about one host. All of it is the host's word, and so is tainted. */
 export class Facts implements Layer {
   private readonly reported: Dict = new Map();
   private namespaced?: Tainted;
 
-  constructor(private readonly injectAsVariables: boolean) {}
+  constructor(
+    private readonly injectAsVariables: boolean,
+    cached?: Dict,
+  ) {
+    if (cached) this.add(cached);
+    this.reported.delete(GATHERED_MARK);
+  }
+
+  forCache(): Dict {
+    return this.gathered ? new Map(this.reported).set(GATHERED_MARK, true) : this.reported;
+  }
 
   get gathered(): boolean {
     return this.reported.has('module_setup');

@@ -7,6 +7,7 @@ import type { TagChoice } from '../playbook/tags';
 import type { Dict, Value } from '../python/values';
 import type { ForeseenFiles, TemplateSurroundings } from '../templating/templar';
 import type { DataLoader } from '../yaml/data-loader';
+import type { FactCache } from './fact-cache';
 import { Facts } from './facts';
 
 /** What variables are made from. A `Project` is this. */
@@ -17,13 +18,14 @@ export interface VariableSources {
   readonly extraVars: readonly Dict[];
   readonly options: { readonly inventory: readonly string[]; readonly limit?: string; readonly isDryRun?: boolean };
   readonly tags: TagChoice;
+  readonly factCache?: FactCache;
   loadVariableFile(file: string, place?: Place): Dict;
   /** A file of `vars_files`. */
   loadVarsFile(file: string, place?: Place): Dict;
   surroundings(searchPath: readonly string[], foreseen?: ForeseenFiles): TemplateSurroundings;
 }
 
-/** What tasks have said about one host. Before a run it is empty. */
+/** What tasks have said about one host. Before a run it holds only cached facts. */
 export interface LearntVariables {
   readonly facts: Facts;
   /** From `include_vars`. */
@@ -55,10 +57,16 @@ export class VariableStore {
   learntOf(host: string): LearntVariables {
     let learnt = this.learnt.get(host);
     if (!learnt) {
-      const facts = new Facts(this.sources.config.get('INJECT_FACTS_AS_VARS'));
+      const facts = new Facts(this.sources.config.get('INJECT_FACTS_AS_VARS'), this.sources.factCache?.read(host));
       this.learnt.set(host, (learnt = { facts, included: new Map(), assigned: new Map() }));
     }
     return learnt;
+  }
+
+  /** Forgets a host's facts, also in the cache. */
+  clearFacts(host: string): void {
+    this.sources.factCache?.delete(host);
+    this.learnt.get(host)?.facts.clear();
   }
 
   /** A host that is not in the inventory can still be delegated to. */

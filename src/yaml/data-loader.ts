@@ -66,7 +66,7 @@ export class DataLoader {
   variableFiles(folder: string, name: string, endings: readonly string[] = ['', ...DATA_ENDINGS]): string[] {
     const found = endings.map((ending) => join(folder, name + ending)).find(exists);
     if (!found) return [];
-    return isDirectory(found) ? filesBelow(found) : [found];
+    return isDirectory(found) ? variableFilesBelow(found) : [found];
   }
 }
 
@@ -77,13 +77,13 @@ function asVariables(value: Value, file: string): Dict {
   throw new ParseError(`a variable file must hold a dictionary, but this one holds a ${typeName(value)}`, place);
 }
 
-function filesBelow(folder: string): string[] {
+export function variableFilesBelow(folder: string): string[] {
   return sortedNames(folder)
     .filter((name) => !name.startsWith('.') && !name.endsWith('~'))
     .flatMap((name) => {
       const path = join(folder, name);
       const ending = extname(name);
-      if (isDirectory(path)) return ending === '' ? filesBelow(path) : [];
+      if (isDirectory(path)) return ending === '' ? variableFilesBelow(path) : [];
       return ending === '' || DATA_ENDINGS.includes(ending) ? [path] : [];
     });
 }

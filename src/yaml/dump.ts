@@ -12,6 +12,8 @@ export interface DumpOptions {
   readonly flowStyle?: boolean | null;
   /** One of `'`, `"`, `|` and `>`, for every scalar. */
   readonly scalarStyle?: string;
+  /** Text of several lines is written as a `|` block where it can be. */
+  readonly linesAsBlocks?: boolean;
   /** True unless turned off. */
   readonly sortKeys?: boolean;
   /** True unless turned off. */
@@ -138,7 +140,7 @@ class Emitter {
 
   /** The style asked for, or the next one that can hold the text. Plain is ''. */
   private styleOf({ type, text, style }: ScalarNode, position: Position): string {
-    const wanted = style ?? this.options.scalarStyle ?? '';
+    const wanted = style ?? this.options.scalarStyle ?? (this.options.linesAsBlocks && text.includes('\n') ? '|' : '');
     if (wanted === '"' || this.out.needsEscapes(text) || / [\n\u2028\u2029]/.test(text)) return '"';
     if (wanted === '|' || wanted === '>') {
       return text === '' || text.endsWith(' ') || this.flowDepth > 0 || position === 'key' ? '"' : wanted;

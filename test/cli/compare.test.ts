@@ -12,7 +12,7 @@ const play = (tasks: string) =>
 
 it('lists the arguments, statuses and files that differ, and changes nothing', async () => {
   const { run, cwd } = play(`
-- {name: Same, copy: {dest: 'same-{{ inventory_hostname }}', content: '{{ conf.size }}'}}
+- {name: Same, copy: {dest: 'same-{{ inventory_hostname }}', content: 'size {{ conf.size }}'}}
 - {name: Mode, file: {path: 'same-{{ inventory_hostname }}', mode: '{{ conf.mode }}'}}
 - {name: Size, set_fact: {size: '{{ conf.size }}'}}
 - {name: Text, template: {src: app.j2, dest: 'app-{{ inventory_hostname }}'}, vars: {doubled: '{{ size * 2 }}'}}

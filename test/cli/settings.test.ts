@@ -1,4 +1,8 @@
+import { existsSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, it } from 'vitest';
+import { CONSEQUENTIAL, COSMETIC, HONOURED_ELSEWHERE, MACHINERY } from '../../src/config/other-settings';
+import { SETTINGS } from '../../src/config/settings';
 import { project, tsible } from '../support/cli';
 import { playOf, playProject } from '../support/plays';
 
@@ -16,10 +20,32 @@ it('takes ansible_managed from no environment variable', async () => {
   expect(read('out')).toBe('Ansible managed');
 });
 
-it('warns of a list that it does not honour only if that differs from the default', async () => {
-  const { run } = playProject(playOf('- ping:'));
-  expect((await run([], { env: { ANSIBLE_FACTS_MODULES: 'smart' } })).stderr).toBe('');
-  expect((await run([], { env: { ANSIBLE_FACTS_MODULES: 'smart,mine' } })).stderr).toContain('ANSIBLE_FACTS_MODULES');
+it("gives each of Ansible's settings exactly one class", () => {
+  const names = readFileSync(join(import.meta.dirname, 'ansible-settings.txt'), 'utf8').match(/^\w+$/gm);
+  const classes = [...[SETTINGS, CONSEQUENTIAL, COSMETIC].map(Object.keys), HONOURED_ELSEWHERE, MACHINERY];
+  expect(names.length).toBeGreaterThan(200);
+  expect(names.filter((name) => classes.filter((members) => members.includes(name)).length !== 1)).toEqual([]);
+});
+
+it('stops for a setting that could change the run, and names the way to go on', async () => {
+  const settings = '[defaults]\nfacts_modules = smart\nerror_on_undefined_vars = false\n';
+  const { run, cwd } = playProject(playOf('- copy: {dest: made, content: x}'), { 'ansible.cfg': settings });
+  const refused = await run();
+  expect(refused.stderr).toMatch(/does not honour them: error_on_undefined_vars\n {2}at .*ansible.cfg:3/);
+  expect(refused.stderr).toContain('ignore_settings = error_on_undefined_vars');
+  expect([refused.code, existsSync(join(cwd, 'made'))]).toEqual([5, false]);
+  expect((await tsible(['doctor', 'play.yml'], { cwd })).stdout).toMatch(/^missing +setting +error_on_undefined_vars/m);
+  expect(await run([], { env: { TSIBLE_IGNORE_SETTINGS: 'error_on_undefined_vars' } })).toMatchObject({
+    code: 0,
+    stderr: '',
+  });
+});
+
+it('warns once of cosmetic settings, and says nothing of machinery', async () => {
+  const settings = '[defaults]\nnocows = 1\npipelining = yes\ndisplay_args_to_stdout = yes\n[colors]\nok = blue\n';
+  const { code, stderr } = await playProject(playOf('- ping:'), { 'ansible.cfg': settings }).run();
+  expect(stderr).toMatch(/^\[WARNING\]: [^\n]*: display_args_to_stdout, colors.ok\n$/);
+  expect(code).toBe(0);
 });
 
 it('keeps variables with their groups under the export setting', async () => {

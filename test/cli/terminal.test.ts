@@ -23,6 +23,12 @@ function onTerminal(cwd: string, flags: string, answers: [question: string, answ
 }
 
 describe.skipIf(!needs('script'))('on a terminal', () => {
+  it('asks at the terminal when the output is piped away', async () => {
+    const { cwd, read } = playProject(playOf('- ping:'));
+    const { code } = await onTerminal(cwd, '-K >out 2>&1', [['BECOME password:', 'hunter2']]);
+    expect([code, /password|hunter2/.test(read('out'))]).toEqual([0, false]);
+  });
+
   it('asks for vars_prompt and pause, and does not echo a private answer', async () => {
     const tasks =
       '- {pause: {prompt: Ready}, register: p}\n- copy: content="{{ colour }} {{ word }} {{ p.user_input }}" dest=f';

@@ -17,7 +17,7 @@ const IS_PROJECT_CODE = /\.(ya?ml|j2)$/;
 const cases = ['play', 'roles', 'vars', 'scenarios', 'template', 'found']
   .flatMap((area) => casesIn(area))
   .map((recorded) => ({ ...recorded, playbook: /^run (\S+\.yml)( --diff)?$/.exec(recorded.steps[0])?.[1] }))
-  .filter(({ playbook, files }) => playbook && !files.has('ansible.cfg'))
+  .filter(({ playbook, files }) => files.has(playbook) && !files.has('ansible.cfg'))
   .filter(({ files }) => [...files.keys()].filter((name) => IS_PROJECT_CODE.test(name)).length > 1);
 
 function survey(folder: string, playbook: string) {

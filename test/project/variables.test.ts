@@ -11,8 +11,8 @@ import { project } from '../support/cli';
 
 it('knows the layer and place of every value, with no run', () => {
   const folder = project({
-    hosts: 'web1 size=3\n[all:vars]\nport=2\n',
-    'host_vars/web1.yml': '\nport: 4\n',
+    hosts: 'web1 size=3\n[all:vars]\nsize=2\n',
+    'host_vars/web1.yml': '\nsize: 4\n',
     'site.yml': '- hosts: all\n  vars: {size: 5}\n  vars_files: [more.yml]\n  roles:\n    - {role: web, size: 9}\n',
     'more.yml': 'size: 6\n',
     'roles/web/defaults/main.yml': 'size: 1\n',

@@ -1,5 +1,6 @@
 // Runs the loader with an observer that goes on past faults, and then follows what the plays include.
 import { dirname } from 'node:path';
+import { UserText } from '../../ansible/marked';
 import { type Place, TsibleError, startOf } from '../../errors/error';
 import { InventoryVariables } from '../../inventory/variables';
 import type { LoadingTools, PlayLoading } from '../../playbook/loading';
@@ -11,6 +12,7 @@ import type { RoleLocation } from '../../playbook/role-files';
 import type { RoleMention } from '../../playbook/roles';
 import { EMPTY_SCOPE } from '../../playbook/scope';
 import { readTaskFile, roleReader } from '../../playbook/steps';
+import { pyStr } from '../../python/repr';
 import type { Dict, Value } from '../../python/values';
 import { TemplateError } from '../../templating/templar';
 import { templarFor, variablesFor } from '../../variables/precedence';
@@ -93,7 +95,7 @@ export class Surveyor {
     return this.observe({ kind: 'file', file, holds: 'variables' }, read) ?? new Map<Value, Value>();
   }
 
-  /** The `group_vars` and `host_vars` of the inventory's groups and hosts, beside it and beside each playbook. */
+  /** The `group_vars` and `host_vars` beside the inventory and beside each playbook. */
   inventoryVariables(): void {
     const { inventory, loader } = this.project;
     for (const folder of new Set([undefined, ...this.survey.plays.map(({ play }) => play.folder)])) {
@@ -121,6 +123,13 @@ export class Surveyor {
       ...play.sections.flat(),
       ...play.handlers.flat(),
     ]);
+    for (const { value, place } of play.varsFiles) {
+      const templates = [value].flat().filter((name) => name instanceof UserText);
+      const names = templates.length > 0 ? [value].flat().map(pyStr) : [];
+      this.survey.notFollowed.push(
+        ...names.map((name) => ({ what: 'variable file' as const, name, place, isGuessed: true })),
+      );
+    }
     return surveyed;
   }
 

@@ -84,8 +84,11 @@ export class TextSurvey {
         this.plugins.push({ kind, name, place: placeOf(line) });
     });
     for (const [, , name] of source.matchAll(NAMED_TEMPLATE)) {
-      const file = findAlong(searchPath, 'templates', name!);
-      if (file) this.templateFile(file, searchPath);
+      // Which of two files of one name is taken depends on whether a lookup or the module renders the template.
+      const files = [searchPath, searchPath.toReversed()].flatMap(
+        (folders) => findAlong(folders, 'templates', name!) ?? [],
+      );
+      for (const file of files) this.templateFile(file, searchPath);
     }
   }
 }

@@ -52,7 +52,7 @@ const ACTIONS: Readonly<Record<string, MetaAction>> = {
     play.stopped = 'play';
   },
   clear_facts({ play }) {
-    for (const host of play.batch) play.store.learntOf(host).facts.clear();
+    for (const host of play.batch) play.store.clearFacts(host);
   },
   clear_host_errors({ play }, present) {
     for (const host of play.batch) {

@@ -20,11 +20,14 @@ export async function runPlay(run: Run, play: Play): Promise<boolean> {
   await askPrompts(header);
   const plan = await withSlowLookups(() => planPlay(header), run.options.signal);
   if (plan.batches.length === 0) {
-    run.emit({ type: 'play-start', name: plan.name, hosts: [], lockstep: true });
+    run.emit({ type: 'play-start', place: play.place, name: plan.name, hosts: [], lockstep: true });
     run.emit({ type: 'no-hosts-matched' });
   }
-  // A broken variable file should stop the play before its first batch, not between two.
-  for (const host of plan.hosts) header.store.inventoryLayers(host, play.folder);
+  // A broken file of variables or of cached facts should stop the play before its first batch, not between two.
+  for (const host of plan.hosts) {
+    header.store.inventoryLayers(host, play.folder);
+    header.store.learntOf(host);
+  }
   const start = findStart(run, play);
   for (const batch of plan.batches) {
     const playRun = new PlayRun(run, play, header.answers, plan.hosts, batch);
@@ -81,7 +84,7 @@ async function runBatch(play: PlayRun, keywords: Keywords, isReached: boolean): 
   }
   const implicit = implicitTasks(play.play, keywords, run.config);
   const hosts = play.wellHosts(play.batch);
-  run.emit({ type: 'play-start', name: play.name, hosts, lockstep: strategy.lockstep });
+  run.emit({ type: 'play-start', place: play.play.place, name: play.name, hosts, lockstep: strategy.lockstep });
   if (!isReached) return;
 
   const forceHandlers = keywords.flag('force_handlers') ?? run.config.get('DEFAULT_FORCE_HANDLERS');

@@ -1,10 +1,13 @@
 // What an outcome leaves behind: variables, notifications, counts, and the event that tells of it.
 import { Tainted } from '../../ansible/marked';
+import { TsibleError } from '../../errors/error';
 import { runnerAction } from '../../playbook/keywords';
 import { pyStr } from '../../python/repr';
+import type { Facts } from '../../variables/facts';
 import { notePlace } from '../../yaml/places';
 import type { Status } from '../events';
 import type { TracedTask } from '../options';
+import type { Run } from '../run-state';
 import { declaredModule } from '../task/arguments';
 import {
   type Assignment,
@@ -93,12 +96,26 @@ function applyEffect({ play, info }: Assignment, effect: Effect, { receivers }: 
     if (effect.kind === 'facts') {
       const refused = learnt.facts.add(effect.variables);
       for (const name of refused) play.run.project.warn(`Removed restricted key from module data: ${name}`, info.place);
+      cacheFacts(play.run, host, learnt.facts);
       continue;
     }
     for (const [name, value] of effect.variables) {
       learnt[effect.kind].set(name, value);
       notePlace(learnt[effect.kind], name, info.place);
     }
+  }
+}
+
+/** Once a dry run has left something out, its facts may describe a host that does not exist, and must not be kept. */
+function cacheFacts({ project, options, hostStates, uncertain }: Run, host: string, facts: Facts): void {
+  if (!project.factCache) return;
+  const hasLeftOut = (): boolean => uncertain.size > 0 || [...hostStates.values()].some(({ stats }) => stats?.changed);
+  if (options.check === 'predict' && hasLeftOut()) return;
+  try {
+    project.factCache.write(host, facts.forCache());
+  } catch (error) {
+    if (!(error instanceof TsibleError)) throw error;
+    project.warn(error.message, undefined, 'fact cache');
   }
 }
 

@@ -102,7 +102,9 @@ export class TaskControl implements RunControl {
   }
 
   private isMember(host: string, group: string): boolean {
-    return [...this.assignment.play.store.inventoryHost(host).groups].some(({ name }) => name === group);
+    const { store } = this.assignment.play;
+    const wanted = store.sources.inventory.groupName(group);
+    return [...store.inventoryHost(host).groups].some(({ name }) => name === wanted);
   }
 
   private keepTaint(variables: Dict): Dict {
