@@ -49,6 +49,8 @@ export interface Semantics {
   readonly sectorsAreNumbers: boolean;
   /** By default, an inventory folder's `.ini` files are read too. */
   readonly readsIniInFolders: boolean;
+  /** A result's `invocation` lists the options that modules gained after 2.16, even when they are not given. */
+  readonly listsRecentOptions: boolean;
 }
 
 const REVISIONS: Record<AnsibleVersion, number> = { '2.16': 5, '2.17': 14, '2.18': 14, '2.19': 7, '2.20': 3 };
@@ -80,6 +82,7 @@ function describe(version: AnsibleVersion): Semantics {
     structuredFailures: since('2.19'),
     sectorsAreNumbers: since('2.19'),
     readsIniInFolders: since('2.19'),
+    listsRecentOptions: since('2.20'),
   };
 }
 

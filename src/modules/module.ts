@@ -30,6 +30,8 @@ export interface Option {
   readonly choices?: readonly string[];
   /** A null is a value of its own, not the same as leaving the option out. */
   readonly keepsNull?: true;
+  /** Ansible gained it after 2.16, so older versions do not list it in a result's `invocation`. */
+  readonly recent?: true;
   /** Its value is masked wherever it appears in the result. */
   readonly secret?: true;
 }

@@ -1,3 +1,4 @@
+import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { ParseError } from '../../src/errors/error';
 import { UserText, type VaultText } from '../../src/ansible/marked';
@@ -95,4 +96,15 @@ describe('bad input', () => {
       'after aliases are expanded',
     );
   });
+});
+
+test('an alias as a key and a block sign below its key mean what their strict spellings mean', () => {
+  const word = fc.stringMatching(/^[a-z][a-z0-9_-]{0,6}$/);
+  const sign = fc.constantFrom('|', '|-', '|+', '>', '>-', '|2');
+  const property = fc.property(word, sign, fc.array(word, { maxLength: 3 }), (name, header, lines) => {
+    const body = lines.map((line) => `    ${line}\n`).join('');
+    const written = (key: string) => `a: &${name} key\ntop:\n  ${key}${header}\n${body}  last: 1\n`;
+    expect(toJs(load(written(`*${name}:\n  `)))).toEqual(toJs(load(written(`*${name} : `))));
+  });
+  fc.assert(property, { seed: 15 });
 });

@@ -3,12 +3,21 @@ import { bytesToText } from '../../python/surrogates';
 
 const LARGEST_PART = Math.max(LIMITS.capturedOutput.most, LIMITS.editedFile.most);
 
+const LARGEST_IN_CHUNKS = 32 * 1024 * 1024;
+
+interface Part {
+  size: number;
+  chunks: Buffer[];
+  /** A large part is gathered here instead, since joining its chunks would hold it twice. */
+  room?: Buffer;
+}
+
 /** The parts of one reply. Parts of the same name add up. */
 export class Reply {
   ok = false;
   /** A part grew past the limits, and the rest of it was dropped. */
   overflowed = false;
-  private readonly parts = new Map<string, { size: number; chunks: Buffer[] }>();
+  private readonly parts = new Map<string, Part>();
 
   begin(name: string): void {
     if (!this.parts.has(name)) this.parts.set(name, { size: 0, chunks: [] });
@@ -17,9 +26,15 @@ export class Reply {
   add(name: string, bytes: Buffer): void {
     const part = this.parts.get(name);
     if (!part) return;
+    const start = part.size;
     part.size += bytes.length;
     if (part.size > LARGEST_PART) this.overflowed = true;
-    else part.chunks.push(bytes);
+    else if (part.size <= LARGEST_IN_CHUNKS) part.chunks.push(bytes);
+    else {
+      part.room ??= roomHolding(part.chunks);
+      bytes.copy(part.room, start);
+      part.chunks = [part.room.subarray(0, part.size)];
+    }
   }
 
   has(name: string): boolean {
@@ -27,7 +42,8 @@ export class Reply {
   }
 
   bytes(name: string): Buffer {
-    return Buffer.concat(this.parts.get(name)?.chunks ?? []);
+    const part = this.parts.get(name);
+    return part?.room ? part.chunks[0]! : Buffer.concat(part?.chunks ?? []);
   }
 
   text(name: string): string {
@@ -45,4 +61,12 @@ export class Reply {
   items(name: string): string[] {
     return this.text(name).split('\0').slice(0, -1);
   }
+}
+
+/** The system gives memory only to the pages that are written. */
+function roomHolding(chunks: readonly Buffer[]): Buffer {
+  const room = Buffer.alloc(LARGEST_PART);
+  let size = 0;
+  for (const chunk of chunks) size += chunk.copy(room, size);
+  return room;
 }

@@ -40,9 +40,9 @@ export const find = defineModule({
     hidden: { type: 'bool', default: false, summary: 'Include names that start with a dot.' },
     follow: { type: 'bool', default: false, summary: 'Go through links to directories.' },
     get_checksum: { type: 'bool', default: false, summary: "Give each file's hash." },
-    ...checksumAlgorithmOption,
-    encoding: { type: 'str', summary: 'The encoding of the files that contains searches; UTF-8 by default.' },
-    limit: { type: 'int', summary: 'Stop after this many matches.' },
+    checksum_algorithm: { ...checksumAlgorithmOption.checksum_algorithm, recent: true },
+    encoding: { type: 'str', recent: true, summary: 'The encoding of the files that contains searches; UTF-8 by default.' },
+    limit: { type: 'int', recent: true, summary: 'Stop after this many matches.' },
   },
   async run(args, context) {
     const { host } = context;

@@ -1,5 +1,7 @@
 import { spawn } from 'node:child_process';
 import { expect, it } from 'vitest';
+import { systemdFacts } from '../../../src/modules/facts/platform';
+import { Survey } from '../../../src/modules/facts/survey';
 import { distributionFacts, packageManagerFacts } from '../../../src/modules/facts/distribution';
 import { Survey } from '../../../src/modules/facts/survey';
 import { cleanEnvironment, finished, project, tsible } from '../../support/cli';
@@ -55,4 +57,10 @@ it.each([
     'pkg_mgr',
   ];
   expect(names.map((name) => facts[name]).join(' ')).toBe(expected);
+});
+
+it('reads the version and features of systemd, and gives no fact without it', () => {
+  const printed = '\n\x1esystemd\nsystemd 252 (252.39-1~deb12u1)\n+PAM -APPARMOR\n';
+  expect(systemdFacts(new Survey(printed, {}))).toEqual({ systemd: { version: 252, features: '+PAM -APPARMOR' } });
+  expect(systemdFacts(new Survey('', {}))).toEqual({});
 });

@@ -1,8 +1,8 @@
 // blockinfile's edit, as a function of text.
 import type { Pattern } from '../../../python/re/pattern';
-import type { EditedText } from './line';
+import { type EditedText, spliced } from './line';
 import { eachLine, endOf, lastLine, type Line, lineAt, lineBefore, measureLines } from './line-spans';
-import { bytePattern, fromByteString, toByteString } from './lines';
+import { bytePattern, toByteString } from './lines';
 
 export const DEFAULT_MARKER = '# {mark} ANSIBLE MANAGED BLOCK';
 
@@ -46,8 +46,7 @@ export function editBlock(text: string, edit: BlockEdit): EditedText {
   if (present && edit.append_newline && isTextNext) inserted += '\n';
 
   if (inserted === subject.slice(from, to)) return { text, message: '' };
-  const edited = subject.slice(0, from) + inserted + subject.slice(to);
-  return { text: fromByteString(edited), message: block ? 'Block inserted' : 'Block removed' };
+  return { ...spliced(subject, from, to, inserted), message: block ? 'Block inserted' : 'Block removed' };
 }
 
 /** The opening and the closing line, as bytes. */

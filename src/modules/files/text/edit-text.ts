@@ -1,5 +1,6 @@
 // Runs a pure text edit on a file: encodings, line endings, diffs, and warnings about edits that will misbehave.
 import { PatternError } from '../../../python/re/pattern';
+import { textToBytes } from '../../../python/surrogates';
 import { NOT_IDEMPOTENT } from '../../context';
 import type { Diff, ModuleContext, OptionTable } from '../../module';
 import { ATTRIBUTES_CHANGED } from '../common/attributes';
@@ -10,6 +11,8 @@ import type { EditedText } from './line';
 import { type Newline, hasMixedEndings, toUnix, withEndings } from './lines';
 
 const MARK_IN_PATTERN = /\ufeff|\\ufeff|\\xef\\xbb\\xbf/i;
+/** A trial run on the edit's own output takes another copy of the text. */
+const LONGEST_TRIED_AGAIN = 64 * 1024 * 1024;
 const NEWLINE_ADVICE = 'Set newline: keep to edit it with its own endings.';
 
 export const textOptions = {
@@ -94,9 +97,18 @@ function decide<Outcome extends EditedText>(request: TextEdit<Outcome>, bytes?: 
   const hiddenMark = MARK_IN_PATTERN.test(request.pattern ?? '') ? Buffer.alloc(0) : codec.mark;
   const before = codec.decode(stored.subarray(hiddenMark.length));
   const { outcome, after } = applyEdit(request, before);
-  const writes = after !== before || missing === 'create';
-  const content = writes ? withMark(hiddenMark, codec.encode(after)) : undefined;
+  const isPlainUtf8 = codec.encode === textToBytes && !request.args.newline;
+  let content: Buffer | undefined;
+  if (outcome.bytePieces && isPlainUtf8) content = joinBytes([hiddenMark.toString('latin1'), ...outcome.bytePieces]);
+  else if (after !== before || missing === 'create') content = withMark(hiddenMark, codec.encode(after));
   return { outcome, before, after, content, skipAttributes: request.skipsAttributes?.(outcome) };
+}
+
+function joinBytes(pieces: readonly string[]): Buffer {
+  const bytes = Buffer.alloc(pieces.reduce((size, piece) => size + piece.length, 0));
+  let written = 0;
+  for (const piece of pieces) written += bytes.write(piece, written, 'latin1');
+  return bytes;
 }
 
 function withMark(mark: Buffer, bytes: Buffer): Buffer {
@@ -121,6 +133,7 @@ function warnAbout(
   { before, after }: TextDecision<unknown>,
 ): void {
   const { path } = request;
+  if (after.length > LONGEST_TRIED_AGAIN) return;
   if (after !== before && applyEdit(request, after).after !== after) {
     const problem = `This edit is not idempotent, and will change ${path} again on the next run`;
     context.warn(`${problem}: ${request.whyUnsettled()}`, NOT_IDEMPOTENT);

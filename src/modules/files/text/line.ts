@@ -20,6 +20,15 @@ export interface EditedText {
   readonly text: string;
   /** Ansible's `msg`. */
   readonly message: string;
+  /** The changed text's UTF-8 in pieces, one character a byte, so that it can be written without being joined first. */
+  readonly bytePieces?: readonly string[];
+}
+
+/** Replaces whole lines of `subject`, which like `inserted` has one character a byte. */
+export function spliced(subject: string, start: number, end: number, inserted: string): Omit<EditedText, 'message'> {
+  const bytePieces = [subject.slice(0, start), inserted, subject.slice(end)];
+  // Unlike `join`, adding strings copies nothing until the sum is read.
+  return { text: bytePieces.reduce((text, piece) => text + fromByteString(piece), ''), bytePieces };
 }
 
 export interface EditedLines extends EditedText {
@@ -60,7 +69,7 @@ export function editLine(text: string, edit: LineEdit): EditedLines {
     edit.state === 'absent'
       ? guarded(search.pattern, subject, () => removeLines(subject, search))
       : ensureLine(subject, search, edit);
-  return { ...edited, text: edited.message ? fromByteString(edited.text) : text };
+  return edited.message ? edited : { ...edited, text };
 }
 
 function anchorOf({ insertafter, insertbefore }: LineEdit): Pattern | undefined {
@@ -82,7 +91,8 @@ function removeLines(subject: string, search: Search): EditedLines {
     copied = endOf(line);
     found++;
   }
-  return { text: kept.text() + subject.slice(copied), message: found > 0 ? `${found} line(s) removed` : '', found };
+  if (found === 0) return { text: subject, message: '', found };
+  return { ...spliced(subject, 0, copied, kept.text()), message: `${found} line(s) removed`, found };
 }
 
 function isUnwanted(line: string, search: Search): boolean {
@@ -108,13 +118,13 @@ function ensureLine(subject: string, search: Search, edit: LineEdit): EditedText
   // With firstmatch the search ended at the anchor, so the line after it has not been compared yet.
   if (anchored && at < subject.length && withoutEnding(lineAt(subject, at).text) === search.line) return unchanged;
   const missingEnding = at > 0 && !/[\r\n]/.test(subject[at - 1]!) ? '\n' : '';
-  return { text: `${subject.slice(0, at)}${missingEnding}${search.line}\n${subject.slice(at)}`, message: 'line added' };
+  return { ...spliced(subject, at, at, `${missingEnding}${search.line}\n`), message: 'line added' };
 }
 
 function replaceLine(subject: string, old: Line, line: string): EditedText {
   const ended = line.endsWith('\n') ? line : `${line}\n`;
   if (old.text === ended) return { text: subject, message: '' };
-  return { text: subject.slice(0, old.start) + ended + subject.slice(endOf(old)), message: 'line replaced' };
+  return { ...spliced(subject, old.start, endOf(old), ended), message: 'line replaced' };
 }
 
 function findMatchingLine(

@@ -20,7 +20,7 @@ export const dnfOptions = {
   allow_downgrade: { type: 'bool', default: false, summary: 'Allow an older version to replace a newer one.' },
   allowerasing: { type: 'bool', default: false, summary: 'Allow removing packages that are in the way.' },
   skip_broken: { type: 'bool', default: false, summary: 'Leave out packages that are missing or cannot be installed.' },
-  best: { type: 'bool', summary: 'Take the newest version or fail; the opposite of nobest.' },
+  best: { type: 'bool', recent: true, summary: 'Take the newest version or fail; the opposite of nobest.' },
   nobest: { type: 'bool', summary: 'Accept a version other than the newest.' },
   install_weak_deps: { type: 'bool', default: true, summary: 'Install recommended packages too.' },
   exclude: { type: 'strings', default: [], summary: 'Packages to keep out of it.' },
