@@ -32,7 +32,8 @@ export const userOptions = {
   password_expire_min: { type: 'int', summary: 'The fewest days between changes of password.' },
   password_expire_warn: { type: 'int', summary: 'Days of warning before the password expires.' },
   password_expire_account_disable: {
-    type: 'int', recent: true,
+    type: 'int',
+    recent: true,
     summary: 'Days from when the password expires until the account is disabled.',
   },
   expires: { type: 'float', summary: 'When the account expires, in seconds since the epoch; negative for never.' },

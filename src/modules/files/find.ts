@@ -41,7 +41,11 @@ export const find = defineModule({
     follow: { type: 'bool', default: false, summary: 'Go through links to directories.' },
     get_checksum: { type: 'bool', default: false, summary: "Give each file's hash." },
     checksum_algorithm: { ...checksumAlgorithmOption.checksum_algorithm, recent: true },
-    encoding: { type: 'str', recent: true, summary: 'The encoding of the files that contains searches; UTF-8 by default.' },
+    encoding: {
+      type: 'str',
+      recent: true,
+      summary: 'The encoding of the files that contains searches; UTF-8 by default.',
+    },
     limit: { type: 'int', recent: true, summary: 'Stop after this many matches.' },
   },
   async run(args, context) {

@@ -46,7 +46,12 @@ export const stat = defineModule({
       summary: 'Ask the file program for mimetype and charset.',
     },
     get_attributes: { type: 'bool', default: true, aliases: ['attr', 'attributes'], summary: "Give lsattr's flags." },
-    get_selinux_context: { type: 'bool', recent: true, default: false, summary: 'Give the parts of the SELinux label.' },
+    get_selinux_context: {
+      type: 'bool',
+      recent: true,
+      default: false,
+      summary: 'Give the parts of the SELinux label.',
+    },
   },
   async run(args, { host }) {
     const { path } = args;

@@ -28,7 +28,8 @@ export async function perform(call: Call, attempts?: number): Promise<Performed>
   if (error instanceof TemplateError && call.module.unrendered) throw error;
 
   const bridged = handedOver ?? call.module.bridged;
-  if (!bridged && showsInvocation(call)) result.set('invocation', invocationOf(call.module, call.args, call.templar.semantics));
+  if (!bridged && showsInvocation(call))
+    result.set('invocation', invocationOf(call.module, call.args, call.templar.semantics));
   if (!holds(result, 'unreachable')) addCommonKeys(call, result, attempts);
   passOnWarnings(call, result);
   const facts = result.get('ansible_facts');

@@ -1,7 +1,6 @@
 import { spawn } from 'node:child_process';
 import { expect, it } from 'vitest';
 import { systemdFacts } from '../../../src/modules/facts/platform';
-import { Survey } from '../../../src/modules/facts/survey';
 import { distributionFacts, packageManagerFacts } from '../../../src/modules/facts/distribution';
 import { Survey } from '../../../src/modules/facts/survey';
 import { cleanEnvironment, finished, project, tsible } from '../../support/cli';

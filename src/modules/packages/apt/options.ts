@@ -54,7 +54,12 @@ export const aptOptions = {
   allow_change_held_packages: { type: 'bool', default: false, summary: 'Allow changes to held packages.' },
   force: { type: 'bool', default: false, summary: "Pass --force-yes, which turns off apt's safeguards." },
   force_apt_get: { type: 'bool', default: false, summary: 'Accepted; apt-get is always used.' },
-  auto_install_module_deps: { type: 'bool', recent: true, default: true, summary: 'Accepted; nothing has to be installed first.' },
+  auto_install_module_deps: {
+    type: 'bool',
+    recent: true,
+    default: true,
+    summary: 'Accepted; nothing has to be installed first.',
+  },
   dpkg_options: { type: 'str', default: 'force-confdef,force-confold', summary: 'Options for dpkg, without dashes.' },
   policy_rc_d: { type: 'int', summary: 'What policy-rc.d answers meanwhile; 101 keeps services from starting.' },
   lock_timeout: { type: 'int', default: 60, summary: "Seconds to wait for apt's and dpkg's locks." },
