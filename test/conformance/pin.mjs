@@ -5,7 +5,7 @@ import { withPinnedCodes } from './error-codes.mjs';
 import { transcribe } from './transcribe.mjs';
 
 const cli = join(import.meta.dirname, '../../dist/tsible.js');
-const HOLDS_FAILURE = /^(fatal|failed|exit [^0])|FAILED/m;
+const HOLDS_FAILURE = /^(fatal|failed|\.\.\.ignoring|exit [^0])|FAILED/m;
 
 for (const path of process.argv.slice(2)) {
   const written = readCase(path);
