@@ -50,6 +50,7 @@ export class Constructor {
   value(node: ParsedNode | null, trusted = this.options.trusted): Value {
     if (node === null) return null;
     if (this.yaml.isAlias(node)) return this.alias(node, trusted);
+    if (node.anchor && this.anchors.has(node.anchor)) throw this.error('found a duplicate anchor', node);
     const sizeBefore = this.size++;
     const trustedInside = trusted && node.tag !== '!unsafe';
     let value: Value;
