@@ -52,7 +52,9 @@ function pluginGaps(kind) {
   const ourNames = new Set(entries.flatMap(({ name, aliases }) => [name, ...aliases]));
   // A module that is not native runs through the bridge.
   const absent = kind === 'module' ? [] : builtIn.filter((name) => !ourNames.has(name.split('.').at(-1)));
-  const manuals = JSON.parse(ansible('ansible-doc', '-t', kind, '--json', ...entries.map(({ fullName }) => fullName)));
+  // ansible-doc refuses the tests that are named as operators.
+  const askable = entries.map(({ fullName }) => fullName).filter((name) => /^[\w.]+$/.test(name));
+  const manuals = JSON.parse(ansible('ansible-doc', '-t', kind, '--json', ...askable));
   return [
     ...absent.map((name) => `${kind} ${name}: missing`),
     ...entries.flatMap((entry) => {
