@@ -25,6 +25,26 @@ export interface Semantics {
   readonly countsEveryInclude: boolean;
   /** A cache file's name has a schema in it, and its facts are JSON text under `__payload__`. */
   readonly wrapsCachedFacts: boolean;
+  /** An item that cannot be rendered fails alone, and the rest of its loop still runs. */
+  readonly loopsPastFaults: boolean;
+  /** `delegate_to` is rendered before `when`, so a fault in it fails a task that would be skipped. */
+  readonly rendersDelegateFirst: boolean;
+  /** `force_handlers` holds even when a fatal error has stopped the play. */
+  readonly forcesHandlersAfterFatal: boolean;
+  /** A `no_log` loop says that its items are censored, and has no line of its own. */
+  readonly labelsHiddenItems: boolean;
+  /** `started` and `finished` of an async job are true or false, not 1 or 0. */
+  readonly jobFlagsAreBooleans: boolean;
+  /** A new file in a setgid directory has that directory's group. */
+  readonly inheritsSetgidGroup: boolean;
+  /** `directory_mode` is only for the directories that `copy` makes. */
+  readonly keepsModeOfOldDirectories: boolean;
+  /** The result of `fetch` has `file` also when it is changed. */
+  readonly fetchNamesSource: boolean;
+  /** The inventory's JSON names its profile, and one host's variables have no marks. */
+  readonly namesJsonProfile: boolean;
+  /** `lineinfile` and `replace` hide the CR of a line ending from their patterns. */
+  readonly linesIgnoreCarriageReturns: boolean;
   /** A variable named `ansible_managed` wins over the setting. */
   readonly managedIsVariable: boolean;
   /** `type_debug` calls all text `str`, wherever it came from. */
@@ -70,6 +90,16 @@ function describe(version: AnsibleVersion): Semantics {
     fatalFailsEveryHost: since('2.19'),
     countsEveryInclude: since('2.19'),
     wrapsCachedFacts: since('2.19'),
+    loopsPastFaults: since('2.19'),
+    rendersDelegateFirst: since('2.19'),
+    forcesHandlersAfterFatal: since('2.19'),
+    labelsHiddenItems: since('2.19'),
+    jobFlagsAreBooleans: since('2.19'),
+    inheritsSetgidGroup: since('2.19'),
+    keepsModeOfOldDirectories: since('2.19'),
+    fetchNamesSource: since('2.19'),
+    namesJsonProfile: since('2.19'),
+    linesIgnoreCarriageReturns: since('2.20'),
     managedIsVariable: since('2.19'),
     plainTypeNames: since('2.19'),
     loopTermsAsGiven: since('2.19'),

@@ -64,11 +64,17 @@ function badChoice(message: string, hint?: string): TsibleError {
 function describe(project: Project, groupName: string, flags: InventoryFlags): string {
   const { inventory } = project;
   const view = viewOf(project, flags);
+  const { namesJsonProfile } = project.config.semantics;
   const dump = (data: Dict): string =>
     flags.yaml
       ? dumpYaml(data, { sortKeys: true })
-      : dumpJson(withUnsafeMarks(data), { indent: 4, sortKeys: true, ensureAscii: false });
-  if (flags.list) return dump(flags.yaml ? yamlListing(view) : jsonListing(view));
+      : dumpJson(namesJsonProfile && !flags.list ? data : withUnsafeMarks(data), {
+          indent: 4,
+          sortKeys: true,
+          ensureAscii: false,
+        });
+  if (flags.list)
+    return dump(flags.yaml ? yamlListing(view) : jsonListing(view, namesJsonProfile ? 'inventory_legacy' : undefined));
   if (flags.host !== undefined) {
     const [host, second] = project.selectHosts([flags.host]);
     if (host && !second) return dump(view.hostVariables(host));

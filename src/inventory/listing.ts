@@ -23,7 +23,7 @@ function shownHosts(view: ListingView, group: Group): InventoryHost[] {
   return group === view.inventory.all ? [] : [...group.hosts].filter(view.shows);
 }
 
-export function jsonListing(view: ListingView): Dict {
+export function jsonListing(view: ListingView, profile?: string): Dict {
   const listing: Dict = new Map();
   for (const group of view.inventory.groups.values()) {
     const body = withoutEmpty({
@@ -38,7 +38,7 @@ export function jsonListing(view: ListingView): Dict {
     const variables = view.hostVariables(host);
     if (variables.size > 0) hostvars.set(host.name, variables);
   }
-  return listing.set('_meta', dictOf({ hostvars }));
+  return listing.set('_meta', dictOf({ hostvars, profile }));
 }
 
 /** A host's variables and a group's content stand only where they first appear. */

@@ -1,12 +1,13 @@
 // The names of plays and tasks, and tasks' tags, any of which may be a template.
 import { UserText } from '../ansible/marked';
-import { TsibleError } from '../errors/error';
+import { ifKnown } from '../errors/error';
 import { runnerAction } from '../playbook/keywords';
 import { type Play, type Task, fullRoleName } from '../playbook/model';
 import { isSelected } from '../playbook/tags';
 import { writtenArguments } from '../playbook/task';
 import { pyStr } from '../python/repr';
 import type { Value } from '../python/values';
+import { withErrorMarks } from '../templating/error-marks';
 import type { Templar } from '../templating/templar';
 import { templarFor } from '../variables/precedence';
 import type { PlayView } from '../variables/view';
@@ -29,19 +30,17 @@ export function rolePrefix({ scope, action }: Task): string {
 
 export function playName(play: Play, templar: Templar): string {
   const { name } = play;
-  const named = name === undefined ? '' : renderedOrWritten(name, () => templar.render(name));
+  const named = name === undefined ? '' : renderName(name, () => templar);
   return (named || hostPatterns(play, templar).join(',')).trim();
 }
 
 /** A name that cannot be rendered is no reason to fail. */
-export function renderedOrWritten(name: Value, render: () => Value): string {
+export function renderName(name: Value, makeTemplar: () => Templar): string {
   if (!(name instanceof UserText)) return pyStr(name);
-  try {
-    return pyStr(render());
-  } catch (error) {
-    if (!(error instanceof TsibleError)) throw error;
-    return name.source;
-  }
+  const templar = ifKnown(makeTemplar);
+  if (!templar) return name.source;
+  const rendered = ifKnown(() => pyStr(templar.render(name)));
+  return rendered ?? (templar.semantics.debugShowsErrors ? withErrorMarks(name, templar) : name.source);
 }
 
 export function tagsOf(view: PlayView, task: Task): string[] {

@@ -4,6 +4,8 @@ import type { HostStats } from './events';
 export class HostState {
   failed = false;
   unreachable = false;
+  /** Another host's fatal error has failed it, which shows only if the playbook goes on. */
+  failsInNextPlay = false;
   /** Absent until the host has had a task, since only such hosts are in the recap. */
   stats?: HostStats;
 

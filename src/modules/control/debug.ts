@@ -2,10 +2,11 @@ import { UserText } from '../../ansible/marked';
 import { pyStr, typeName } from '../../python/repr';
 import type { Value } from '../../python/values';
 import { isOneExpression } from '../../templating/conditions';
+import { errorMarker } from '../../templating/error-marks';
 import { withSlowLookups } from '../../templating/slow-lookups';
-import { MissingAttributeError, OMIT, type Templar, UndefinedError } from '../../templating/templar';
+import { OMIT, type Templar, UndefinedError } from '../../templating/templar';
 import type { RunControl } from '../context';
-import { defineModule, ModuleFailure, type ModuleResult } from '../module';
+import { ModuleFailure, type ModuleResult, defineModule } from '../module';
 
 const LOOP_DETAILS = ['ansible_loop_var', 'ansible_index_var', 'ansible_loop'];
 const VARIABLE_PATH = /^[A-Za-z_]\w*(\.\w+|\[-?\d+\]|\['[\w. -]*'\]|\["[\w. -]*"\])*$/;
@@ -57,19 +58,11 @@ function checkExpression(written: Value, expression: Value, { semantics, tainted
 function inspect(expression: Value, templar: Templar, verbosity: number): [string, Value] {
   if (typeof expression === 'object' && expression !== null) return [`<class '${typeName(expression)}'>`, expression];
   const text = pyStr(expression);
-  if (templar.semantics.debugShowsErrors) {
-    let errors = 0;
-    return [text, templar.inspect(text, (error) => `<< error ${++errors} - ${currentWording(error)} >>`)];
-  }
+  if (templar.semantics.debugShowsErrors) return [text, templar.inspect(text, errorMarker())];
   try {
     return [text, templar.evaluate(text)];
   } catch (error) {
     if (!(error instanceof UndefinedError)) throw error;
     return [text, `VARIABLE IS NOT DEFINED!${verbosity > 0 ? `: ${error.message}` : ''}`];
   }
-}
-
-function currentWording(error: UndefinedError): string {
-  if (!(error instanceof MissingAttributeError)) return error.message;
-  return `object of type '${error.ownerType}' has no attribute '${error.attribute}'`;
 }

@@ -60,7 +60,8 @@ export const fetch = defineModule({
     const changes: Change[] = [];
     new NewDirectories(noAttributes(identity), changes).above(local);
     await controller.apply([...changes, { kind: 'write', path: local.realPath, content, attributes }]);
-    return { changed: true, md5sum: await md5(), dest, remote_md5sum: null, checksum, remote_checksum: checksum };
+    const file = context.templar.semantics.fetchNamesSource ? args.src : undefined;
+    return { changed: true, file, md5sum: await md5(), dest, remote_md5sum: null, checksum, remote_checksum: checksum };
   },
 });
 

@@ -1,8 +1,8 @@
 import { MissingFile } from '../forecast/missing-file';
 import { defineModule } from '../module';
 import { writeOptions } from './common/options';
-import { contentAndAttributeDiffs, editTextFile, textOptions } from './text/edit-text';
-import { checkLineEdit, editLine, type LineEdit } from './text/line';
+import { contentAndAttributeDiffs, editTextFile, textOptions, withVersionsNewline } from './text/edit-text';
+import { type LineEdit, checkLineEdit, editLine } from './text/line';
 
 export const lineinfile = defineModule({
   name: 'lineinfile',
@@ -38,7 +38,7 @@ export const lineinfile = defineModule({
     }
     const edited = await editTextFile(context, {
       path,
-      args,
+      args: withVersionsNewline(context, args),
       pattern: args.regexp,
       edit: (text) => editLine(text, args),
       whenMissing() {

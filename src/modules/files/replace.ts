@@ -1,7 +1,7 @@
 import { MissingFile } from '../forecast/missing-file';
 import { defineModule } from '../module';
 import { writeOptions } from './common/options';
-import { editTextFile, textOptions } from './text/edit-text';
+import { editTextFile, textOptions, withVersionsNewline } from './text/edit-text';
 import { substitute } from './text/substitute';
 
 export const replace = defineModule({
@@ -23,7 +23,7 @@ export const replace = defineModule({
     const { path } = args;
     const edited = await editTextFile(context, {
       path,
-      args,
+      args: withVersionsNewline(context, args),
       pattern: args.regexp,
       edit: (text) => substitute(text, args),
       whenMissing() {

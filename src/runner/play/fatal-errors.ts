@@ -31,7 +31,7 @@ export function spreadFailures(walk: Walk, round: Round, hosts: readonly string[
 /** They get no later play, even if a rescue takes them to the end of this one. After `run_once` they get no rescue. */
 function failBystanders(play: PlayRun, bystanders: readonly string[], leavePlay: boolean): void {
   for (const host of bystanders) {
-    play.run.stateOf(host).failed = true;
+    play.run.stateOf(host).failsInNextPlay = true;
     if (leavePlay) play.ended.add(host);
   }
 }

@@ -9,6 +9,7 @@ import { pyRepr } from '../../python/repr';
 import type { Dict } from '../../python/values';
 import type { TaskInfo } from '../events';
 import { type Outcome, faultyOutcome } from '../task/outcome';
+import { hiddenItemLabel } from '../task/publish';
 import type { PlayRun } from './play-run';
 import { record } from './record';
 import type { Round, Walk } from './round';
@@ -81,7 +82,7 @@ function load(play: PlayRun, task: Task, { args, hosts, outcome }: Request): Ste
   const isCounted = countsEveryInclude || (file !== undefined && loading.loader.load(file) !== null);
   if (isCounted) for (const host of hosts) play.run.stateOf(host).count('ok');
   if (file === undefined && !countsEveryInclude) return steps;
-  const item = outcome.item && (outcome.policy.noLog ? 'None' : outcome.item.label);
+  const item = outcome.item && (outcome.policy.noLog ? hiddenItemLabel(project.config.semantics) : outcome.item.label);
   play.run.emit({ type: 'included', file: file ?? roleRequest(args).name, hosts, item });
   return steps;
 }

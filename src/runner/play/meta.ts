@@ -61,6 +61,7 @@ const ACTIONS: Readonly<Record<string, MetaAction>> = {
       if (present.includes(host)) play.forgiven.add(host);
       else if (!state.isWell) play.ended.add(host);
       state.failed = false;
+      state.failsInNextPlay = false;
       state.unreachable = false;
     }
   },

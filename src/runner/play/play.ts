@@ -16,6 +16,7 @@ import { flushHandlers, runSteps } from './walk';
 
 /** Gives whether the playbook may go on. */
 export async function runPlay(run: Run, play: Play): Promise<boolean> {
+  for (const state of run.hostStates.values()) state.failed ||= state.failsInNextPlay;
   const header = new PlayRun(run, play, new Map());
   await askPrompts(header);
   const plan = await withSlowLookups(() => planPlay(header), run.options.signal);
@@ -99,6 +100,7 @@ async function walkPlay(
   forceHandlers: boolean,
 ): Promise<void> {
   const at = { play, rescuable: false };
+  const atHandlers = { ...at, finishing: forceHandlers && play.run.config.semantics.forcesHandlersAfterFatal };
   let hosts = group;
   const drop = (failed: ReadonlySet<string>): void => {
     hosts = hosts.filter((host) => !failed.has(host));
@@ -112,6 +114,6 @@ async function walkPlay(
   for (const section of play.play.sections) {
     const entered = hosts;
     drop(await runSteps(at, section, hosts));
-    drop(await flushHandlers(at, forceHandlers ? entered : hosts));
+    drop(await flushHandlers(atHandlers, forceHandlers ? entered : hosts));
   }
 }

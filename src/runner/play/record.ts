@@ -51,7 +51,8 @@ export function record(assignment: Assignment, outcome: Outcome, recording: Reco
 
   const isLoop = outcome.kind === 'looped';
   if (isLoop) publishItem(assignment, outcome.items.at(-1)!);
-  const summary = isInclusion || (isLoop && !outcome.policy.noLog && status !== 'skipped');
+  const hasOwnLine = outcome.policy.noLog && !play.run.config.semantics.labelsHiddenItems;
+  const summary = isInclusion || (isLoop && !hasOwnLine && status !== 'skipped');
   play.run.emit({ type: 'host-result', ignored, summary, ...publicResult(assignment, outcome) });
   return status === 'failed' && !ignored;
 }

@@ -3,7 +3,7 @@ import { runnerAction } from '../../playbook/keywords';
 import { withoutSource } from '../../playbook/mapping';
 import { type Block, type RoleSteps, type Step, type Task, roleChain } from '../../playbook/model';
 import { checkSliceable } from '../../project/slice';
-import { isChosen, renderedOrWritten, taskName } from '../../project/task-names';
+import { isChosen, renderName, taskName } from '../../project/task-names';
 import { pyStr } from '../../python/repr';
 import type { Value } from '../../python/values';
 import { templarFor } from '../../variables/precedence';
@@ -136,8 +136,7 @@ async function confirmStep({ run }: PlayRun, info: TaskInfo): Promise<boolean> {
 }
 
 function describeTask(play: PlayRun, task: Task, host: string): TaskInfo {
-  const render = (name: Value): string =>
-    renderedOrWritten(name, () => templarFor(play, task.scope, host).render(name));
+  const render = (name: Value): string => renderName(name, () => templarFor(play, task.scope, host));
   return {
     id: play.run.taskId(task),
     name: taskName(task, render).trim(),

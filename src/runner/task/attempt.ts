@@ -6,9 +6,9 @@ import { runnerAction } from '../../playbook/keywords';
 import type { Task } from '../../playbook/model';
 import { pyStr } from '../../python/repr';
 import { type Dict, dictOf, isDict } from '../../python/values';
-import { Keywords } from '../../variables/keywords';
 import type { Templar } from '../../templating/templar';
-import { BadDelegate, type Call, prepareCall } from './call';
+import { Keywords } from '../../variables/keywords';
+import { BadDelegate, type Call, checkDelegate, prepareCall } from './call';
 import { failurePolicy, skipOutcome } from './condition';
 import {
   type Assignment,
@@ -27,6 +27,13 @@ import { tellForecast, tellJournal } from './unseen-work';
 import { hasVerdict, judge } from './verdict';
 
 export async function attempt(assignment: Assignment, item = NO_ITEM): Promise<Outcome> {
+  const outcome = await runPipeline(assignment, item);
+  return outcome.kind === 'faulty' && assignment.play.run.config.semantics.loopsPastFaults
+    ? { ...outcome, endsLoop: false }
+    : outcome;
+}
+
+async function runPipeline(assignment: Assignment, item: ItemSetting): Promise<Outcome> {
   const prepared = await rendering(assignment, () => prepare(assignment, item));
   if ('kind' in prepared) return prepared;
   try {
@@ -42,6 +49,7 @@ function prepare(assignment: Assignment, item: ItemSetting): Call | Outcome {
   const templar = runningTemplar(assignment, item);
   const policy = failurePolicy(assignment, templar);
   try {
+    if (templar.semantics.rendersDelegateFirst) checkDelegate(assignment.task, templar);
     const skipped = skipOutcome(assignment, templar, policy);
     if (skipped) return skipped;
     if (runnerAction(assignment.task.action)) return includedOutcome(assignment.task, templar, policy);

@@ -69,6 +69,10 @@ export function prepareCall(assignment: Assignment, item: ItemSetting, templar: 
   };
 }
 
+export function checkDelegate(task: Task, templar: Templar): void {
+  if (task.scope.keywords.has('delegate_to')) delegateOf(task, new Keywords(task.scope.keywords, templar));
+}
+
 /** A template that gives nothing must not mean the task's own host: the task was meant for another. */
 function delegateOf(task: Task, keywords: Keywords): string | undefined {
   const written = task.scope.keywords.get('delegate_to');

@@ -31,6 +31,7 @@ export async function perform(call: Call, attempts?: number): Promise<Performed>
   if (!bridged && showsInvocation(call))
     result.set('invocation', invocationOf(call.module, call.args, call.templar.semantics));
   if (!holds(result, 'unreachable')) addCommonKeys(call, result, attempts);
+  if (result.has('ansible_job_id') && call.templar.semantics.jobFlagsAreBooleans) makeJobFlagsBoolean(result);
   passOnWarnings(call, result);
   const facts = result.get('ansible_facts');
   if (isDict(facts) && !call.module.staysOnController) control.reportFacts(facts);
@@ -56,6 +57,10 @@ function addCommonKeys({ assignment }: Call, result: Dict, attempts: number | un
     result.set('exception', '(traceback unavailable)');
   }
   if (attempts !== undefined) result.set('attempts', attempts);
+}
+
+function makeJobFlagsBoolean(result: Dict): void {
+  for (const key of ['started', 'finished'].filter((name) => result.has(name))) result.set(key, holds(result, key));
 }
 
 function hasBadStatus(result: Dict): boolean {

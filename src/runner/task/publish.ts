@@ -1,4 +1,5 @@
 // What listeners are told of an outcome.
+import type { Semantics } from '../../ansible/semantics';
 import { withoutSource } from '../../playbook/mapping';
 import { type Dict, isDict } from '../../python/values';
 import type { HostResult } from '../events';
@@ -40,6 +41,10 @@ function withoutContent(result: Dict): Dict {
 }
 
 export function publishItem(assignment: Assignment, outcome: Outcome): void {
-  const item = outcome.policy.noLog ? 'None' : outcome.item!.label;
+  const item = outcome.policy.noLog ? hiddenItemLabel(assignment.play.run.config.semantics) : outcome.item!.label;
   assignment.play.run.emit({ type: 'item-result', item, ...publicResult(assignment, outcome) });
+}
+
+export function hiddenItemLabel({ labelsHiddenItems }: Semantics): string {
+  return labelsHiddenItems ? '(censored due to no_log)' : 'None';
 }

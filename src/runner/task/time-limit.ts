@@ -42,7 +42,9 @@ export async function withTimeLimit(
 function timeoutOf({ keywords, assignment: { play, info } }: Call): TimeLimit | undefined {
   const seconds = keywords.number('timeout') ?? play.run.config.get('TASK_TIMEOUT');
   if (seconds <= 0) return undefined;
-  const message = `The ${info.action} action failed to execute in the expected time frame (${seconds}) and was terminated`;
+  const message = play.run.config.semantics.structuredFailures
+    ? `Task failed: Timed out after ${seconds} second(s).`
+    : `The ${info.action} action failed to execute in the expected time frame (${seconds}) and was terminated`;
   return { seconds, message, details: dictOf({ timedout: { period: seconds } }) };
 }
 

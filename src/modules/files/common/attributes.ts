@@ -20,6 +20,7 @@ export const ATTRIBUTES_CHANGED = 'ownership, perms or SE linux context changed'
 
 /** The options, with names looked up and the mode parsed. */
 export interface WantedAttributes {
+  readonly inheritsSetgidGroup?: boolean;
   readonly identity: Identity;
   readonly mode?: ModeRule;
   readonly uid?: number;
@@ -84,6 +85,7 @@ export async function wantedAttributes(
     problem ??= error;
   }
   return {
+    inheritsSetgidGroup: context.templar.semantics.inheritsSetgidGroup,
     identity,
     mode,
     uid: uid ?? undefined,
@@ -143,10 +145,10 @@ export function statedAttributes(wanted: WantedAttributes, plan: AttributePlan, 
   return { ...plan.attributes, mode, gid: wanted.gid };
 }
 
-/** For a file that an edit or a copy makes. Ansible gives it the user's own group, even in a setgid directory. */
+/** For a file that an edit or a copy makes. Up to 2.18 it gets the user's own group, even in a setgid directory. */
 export function planNewFile(wanted: WantedAttributes, parent: Ownership): AttributePlan {
-  const { gid } = wanted.identity;
   const start = newOwnership('file', parent, wanted.identity);
+  const { gid } = wanted.inheritsSetgidGroup ? start : wanted.identity;
   const plan = planAttributes(wanted, { ...start, gid });
   const attributes = statedAttributes(wanted, plan, start);
   return { ...plan, attributes: { ...attributes, gid: wanted.gid ?? (start.gid === gid ? undefined : gid) } };

@@ -31,6 +31,8 @@ export async function installTree(
   ]);
   if (wanted.file.problem && context.checkMode !== 'isolated') throw wanted.file.problem;
 
+  const { keepsModeOfOldDirectories } = context.templar.semantics;
+  const forOldDirectory = keepsModeOfOldDirectories ? { ...wanted.directory, mode: undefined } : wanted.directory;
   const changes: Change[] = [];
   const directories = new NewDirectories(wanted.directory, changes);
   for (const [index, item] of items.entries()) {
@@ -43,7 +45,7 @@ export async function installTree(
       const request = { dest: item.dest, found, source: item.source, args, wanted: file, directories };
       changes.push(...placeFile(context, request).changes);
     } else if (found.target?.type === 'directory') {
-      changes.push(...attributeChanges(found.realPath, planAttributes(wanted.directory, found.target).attributes));
+      changes.push(...attributeChanges(found.realPath, planAttributes(forOldDirectory, found.target).attributes));
     } else if (found.entry || found.obstacle) {
       const reason = found.obstacle ? errnoText(found.obstacle) : 'something else is in its place';
       throw new ModuleFailure(`Could not make the directory ${item.dest}: ${reason}`);

@@ -75,6 +75,14 @@ export async function editTextFile<Outcome extends EditedText>(
   };
 }
 
+/** Ansible 2.20 hides CRs from patterns. It also turns the whole file to LF, which would change lines that nobody edited. */
+export function withVersionsNewline<Args extends { readonly newline?: Newline }>(
+  context: ModuleContext,
+  args: Args,
+): Args {
+  return context.templar.semantics.linesIgnoreCarriageReturns ? { ...args, newline: args.newline ?? 'keep' } : args;
+}
+
 /** The pair of diffs that lineinfile and blockinfile give. The texts are filled in only when a diff is wanted. */
 export function contentAndAttributeDiffs(
   context: ModuleContext,
