@@ -1,7 +1,7 @@
 import type { Semantics } from '../ansible/semantics';
 import { type Dict, dictOf, fromJs } from '../python/values';
 import { checkArguments, optionNames } from './arguments';
-import { MASK } from './invoke';
+import { isSecret, MASK } from './invoke';
 import { type Args, type ModuleDeclaration, ModuleFailure, type OptionTable } from './module';
 
 /** A call as Ansible describes it in a result: the arguments as given, then every other option with its default. */
@@ -14,7 +14,7 @@ export function invocationOf(module: ModuleDeclaration, given: Dict, { listsRece
     else if (!args.has(name)) args.set(name, null);
   }
   for (const [spelling, name] of optionNames(module.options)) {
-    const isHidden = module.options[name]!.secret || name === 'content';
+    const isHidden = isSecret(module.options[name], checked) || name === 'content';
     if (isHidden && args.get(spelling)) args.set(spelling, MASK);
   }
   if (module.freeForm) args.set('_raw_params', args.get(module.freeForm) ?? null);

@@ -3,7 +3,14 @@ import { expandPath, isExpandable } from '../host/expand';
 import { type Dict, type Value, dictOf, isDict } from '../python/values';
 import { aliasWarnings, checkArguments, withoutUnknownOptions } from './arguments';
 import { forecastDespite } from './forecast/missing-file';
-import { type Args, type ModuleContext, type ModuleDeclaration, ModuleFailure, type OptionTable } from './module';
+import {
+  type Args,
+  type ModuleContext,
+  type ModuleDeclaration,
+  ModuleFailure,
+  type Option,
+  type OptionTable,
+} from './module';
 import { namesWindowsPath, withWindowsPaths } from './windows-results';
 
 export const MASK = 'VALUE_SPECIFIED_IN_NO_LOG_PARAMETER';
@@ -74,9 +81,13 @@ async function expandPaths(
   return expanded;
 }
 
+export function isSecret(option: Option | undefined, args: Args<OptionTable>): boolean {
+  return option?.secret === true || (option?.secretWith !== undefined && args[option.secretWith] === true);
+}
+
 function secretValues(module: ModuleDeclaration, args: Args<OptionTable>): string[] {
   return Object.entries(args).flatMap(([name, value]) =>
-    module.options[name]?.secret && typeof value === 'string' && value !== '' ? [value] : [],
+    isSecret(module.options[name], args) && typeof value === 'string' && value !== '' ? [value] : [],
   );
 }
 

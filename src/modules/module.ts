@@ -34,6 +34,8 @@ export interface Option {
   readonly recent?: true;
   /** Its value is masked wherever it appears in the result. */
   readonly secret?: true;
+  /** It is a secret when the `bool` option of this name is true. Traces and quoted source always hide it. */
+  readonly secretWith?: string;
 }
 
 export type OptionTable = Readonly<Record<string, Option>>;

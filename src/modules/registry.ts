@@ -8,6 +8,7 @@ import { networkModules } from './network/index';
 import { packageModules } from './packages/index';
 import { serviceModules } from './services/index';
 import { settingsModules } from './settings/index';
+import { systemModules } from './system/index';
 import { windowsModules } from './windows/index';
 
 let byName: Map<string, ModuleDeclaration> | undefined;
@@ -23,6 +24,7 @@ export function nativeModules(): ModuleDeclaration[] {
     ...packageModules,
     ...serviceModules,
     ...accountModules,
+    ...systemModules,
     setup,
   ];
 }

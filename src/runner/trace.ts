@@ -45,7 +45,8 @@ function aspectsOf(
   if (status === 'failed' && !noLog) aspects.set('message', { value: result.get('msg') ?? '', isSecret: false });
   for (const [name, value] of args ? asTheModuleTakes(args, module) : []) {
     const option = module && optionNames(module.options).get(pyStr(name));
-    const isSecret = hidesContent || (option !== undefined && module?.options[option]?.secret === true);
+    const declared = option === undefined ? undefined : module?.options[option];
+    const isSecret = hidesContent || declared?.secret === true || declared?.secretWith !== undefined;
     aspects.set(`argument ${pyStr(name)}`, { value, isSecret });
   }
   if (status === 'changed') aspects.set('diff', { value: result.get('diff') ?? [], isSecret: hidesContent });

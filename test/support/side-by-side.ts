@@ -11,7 +11,7 @@ import { canMakeScratchHost } from './scratch';
 const SCRATCH_HOST = join(import.meta.dirname, 'scratch-host');
 const APT_CACHE = '/var/cache/apt/archives';
 const DIVIDER = '--- results ---';
-const TOOLS = { tsible: `${process.execPath} ${CLI} run`, ansible: 'ansible-playbook' };
+export const TOOLS = { tsible: `${process.execPath} ${CLI} run`, ansible: 'ansible-playbook' };
 const ANSIBLE_ONLY_KEYS = ['invocation', 'warnings', 'deprecations', 'exception'];
 
 const INVENTORY = 'here ansible_connection=local ansible_pipelining=true ansible_python_interpreter=/usr/bin/python3\n';
@@ -56,18 +56,25 @@ export async function onScratchHost(tool: Tool, script: string, files: Record<st
 
 /** Each task's result, by the task's name. */
 export async function resultsOf(tool: Tool, { setUp = '', tasks, flags = '' }: Scenario): Promise<Results> {
-  const listed: { name: string }[] = parse(tasks, { version: '1.1' });
+  const script = `. ./set-up.sh\n$PLAYBOOK ${flags} play.yml 2>&1 | cat\necho '${DIVIDER}'\ncat /tmp/results.json`;
+  const files = { 'set-up.sh': setUp, 'play.yml': playThatSaves(tasks, '/tmp/results.json') };
+  const output = await onScratchHost(tool, script, files);
+  return savedResults(tasks, output.split(DIVIDER)[1]!);
+}
+
+/** A playbook that runs the tasks, and then writes their results to `dest`. `keywords` go on that last task. */
+export function playThatSaves(tasks: string, dest: string, keywords = {}) {
+  const listed: object[] = parse(tasks, { version: '1.1' });
   const registered = listed.map((task, index) => ({ ...task, register: `r${index}`, ignore_errors: true }));
   const all = listed.map((_, index) => `r${index}`).join(', ');
-  const save = { copy: { dest: '/tmp/results.json', content: `{{ [${all}] | to_json }}` }, check_mode: false };
+  const save = { copy: { dest, content: `{{ [${all}] | to_json }}` }, check_mode: false, ...keywords };
   const play = [{ hosts: 'all', gather_facts: false, tasks: [...registered, save] }];
-  const script = `. ./set-up.sh\n$PLAYBOOK ${flags} play.yml 2>&1 | cat\necho '${DIVIDER}'\ncat /tmp/results.json`;
-  const files = {
-    'set-up.sh': setUp,
-    'play.yml': stringify(play, { version: '1.1', lineWidth: 0, aliasDuplicateObjects: false }),
-  };
-  const output = await onScratchHost(tool, script, files);
-  const results: Result[] = JSON.parse(output.split(DIVIDER)[1]!);
+  return stringify(play, { version: '1.1', lineWidth: 0, aliasDuplicateObjects: false });
+}
+
+export function savedResults(tasks: string, json: string): Results {
+  const listed: { name: string }[] = parse(tasks, { version: '1.1' });
+  const results: Result[] = JSON.parse(json);
   for (const result of results) for (const key of ANSIBLE_ONLY_KEYS) delete result[key];
   return Object.fromEntries(listed.map(({ name }, index) => [name, results[index]!]));
 }
@@ -108,6 +115,6 @@ export function without(result: Result, ...keys: string[]): Result {
   return Object.fromEntries(Object.entries(result).filter(([key]) => !keys.includes(key)));
 }
 
-function untimed(result: Result) {
+export function untimed(result: Result) {
   return without(result, 'start', 'end', 'delta', 'stdout_lines', 'stderr_lines');
 }

@@ -5,8 +5,7 @@ import { type Facts, type Survey, pairsOf } from './survey';
 
 export function platformFacts(survey: Survey): Facts {
   const [system, nodename = '', kernel, machine = '', kernelVersion] = survey.lines('uname');
-  const names = survey.lines('names')[0]?.split(/\s+/).slice(1) ?? [];
-  const fqdn = names.find((name) => name.includes('.')) ?? names[0] ?? nodename;
+  const fqdn = fullName(survey.text('names'), nodename);
   const bits = survey.text('bits') || (machine.includes('64') ? '64' : '32');
   const isIntel = /^(x86_64|i\d86)$/.test(machine);
   const intelUserspace = bits === '64' ? 'x86_64' : 'i386';
@@ -24,6 +23,12 @@ export function platformFacts(survey: Survey): Facts {
     domain: fqdn.split('.').slice(1).join('.'),
     machine_id: survey.file('/etc/machine-id'),
   };
+}
+
+/** `entry` is what `getent hosts` prints for the name's address. */
+export function fullName(entry: string, nodename: string): string {
+  const names = entry.split('\n')[0]!.split(/\s+/).slice(1);
+  return names.find((name) => name.includes('.')) ?? names[0] ?? nodename;
 }
 
 export function pythonFacts(survey: Survey): Facts {

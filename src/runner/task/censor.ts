@@ -23,7 +23,7 @@ export function censoredWarning(topic?: string): string {
 export function censoredPlace({ task, play }: Assignment, place: Place): Place {
   if (typeof task.action !== 'string' || place.source === undefined) return place;
   const module = play.run.project.library.findModule(task.action, task.scope.collections);
-  const secrets = Object.entries(module?.options ?? {}).filter(([, option]) => option.secret);
+  const secrets = Object.entries(module?.options ?? {}).filter(([, option]) => option.secret ?? option.secretWith);
   const names = secrets.flatMap(([name, { aliases = [] }]) => [name, ...aliases]);
   if (names.length === 0) return place;
   const line = place.source.split('\n', place.line)[place.line - 1] ?? '';

@@ -1,0 +1,2 @@
+hostname old
+echo old >/etc/hostname
