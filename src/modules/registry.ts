@@ -8,6 +8,7 @@ import { networkModules } from './network/index';
 import { packageModules } from './packages/index';
 import { serviceModules } from './services/index';
 import { settingsModules } from './settings/index';
+import { sourceModules } from './sources/index';
 import { systemModules } from './system/index';
 import { windowsModules } from './windows/index';
 
@@ -22,6 +23,7 @@ export function nativeModules(): ModuleDeclaration[] {
     ...networkModules,
     ...windowsModules,
     ...packageModules,
+    ...sourceModules,
     ...serviceModules,
     ...accountModules,
     ...systemModules,

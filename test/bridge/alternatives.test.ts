@@ -4,9 +4,6 @@ import { needs } from '../support/needs';
 import { expectSameResults } from '../support/side-by-side';
 
 const setUp = `
-git init -q /srv/origin
-GIT_AUTHOR_DATE='2024-01-01T00:00Z' GIT_COMMITTER_DATE='2024-01-01T00:00Z' \\
-  git -C /srv/origin -c user.name=t -c user.email=t@example.test commit -q --allow-empty -m First
 mkdir library
 cat >library/double.py <<'END'
 from ansible.module_utils.basic import AnsibleModule
@@ -21,8 +18,6 @@ const tasks = `
 - { name: chosen again, community.general.alternatives: *pager }
 - { name: link, command: readlink /etc/alternatives/demo }
 - { name: unknown option, community.general.alternatives: { name: demo, path: /bin/true, colour: red } }
-- { name: clone foreseen, git: &clone { repo: /srv/origin, dest: /srv/clone }, check_mode: true }
-- { name: clone, git: *clone }
 - { name: own, double: n=4 }
 - { name: own without check mode, double: n=4, check_mode: true }
 - { name: own without arguments, double: }`;
@@ -31,8 +26,8 @@ const tasks = `
 const withoutNewOption = (result: Record<string, unknown>) =>
   typeof result.msg === 'string' ? { ...result, msg: result.msg.replace('include: family, ', 'include: ') } : result;
 
-it.skipIf(!needs('root', 'unshare', 'ansible-playbook', 'git', 'update-alternatives'))(
-  "alternatives, git and a module of library/ give Ansible's results",
+it.skipIf(!needs('root', 'unshare', 'ansible-playbook', 'update-alternatives'))(
+  "alternatives and a module of library/ give Ansible's results",
   async () => {
     const recording = new URL('alternatives.ansible.json', import.meta.url);
     const results = await expectSameResults(recording, { setUp, tasks }, withoutNewOption);
@@ -42,7 +37,6 @@ it.skipIf(!needs('root', 'unshare', 'ansible-playbook', 'git', 'update-alternati
       chosen: { changed: true },
       'chosen again': { changed: false },
       link: { stdout: '/bin/true' },
-      clone: { changed: true, failed: false },
       own: { twice: 8 },
     });
   },

@@ -62,11 +62,11 @@ it.skipIf(!needs('ansible-playbook'))("lists Ansible's modules and plugins as br
   const { code, rows, stdout } = await doctor({
     'play.yml': `- hosts: all
   tasks:
-    - ansible.builtin.git: repo="{{ '1h' | community.general.to_seconds }}"
+    - ansible.builtin.subversion: repo="{{ '1h' | community.general.to_seconds }}"
     - ufw:`,
   });
   expect(rows).toEqual([
-    'bridged module git play.yml:3',
+    'bridged module subversion play.yml:3',
     'bridged module ufw play.yml:4',
     'bridged filter community.general.to_seconds play.yml:3',
   ]);

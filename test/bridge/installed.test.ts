@@ -9,7 +9,7 @@ import { startRelay } from '../support/relay';
 import { type Sshd, startSshd } from '../support/sshd';
 import { LOCAL, play } from './play';
 
-const HAS_ANSIBLE = needs('ansible-playbook', 'git', 'sshd');
+const HAS_ANSIBLE = needs('ansible-playbook', 'sshd');
 const COLLECTION = 'collections/ansible_collections/acme/tools';
 
 const GREET = {
@@ -34,16 +34,6 @@ module.exit_json(changed=before != text, diff=dict(before=before, after=text), t
 const answering = (fields: string, imports = '', options = '') =>
   `from ansible.module_utils.basic import AnsibleModule\n${imports}\nAnsibleModule(dict(${options})).exit_json(${fields})`;
 
-function repository() {
-  const folder = project({ README: 'first\n' });
-  const git = (...args: string[]) =>
-    execFileSync('git', ['-c', 'user.name=t', '-c', 'user.email=t@example.test', ...args], { cwd: folder });
-  git('init', '-q');
-  git('add', '.');
-  git('commit', '-qm', 'First');
-  return { folder, head: git('rev-parse', 'HEAD').toString().trim() };
-}
-
 describe.skipIf(!HAS_ANSIBLE).each(['locally', 'over SSH'])('%s', (way) => {
   let sshd: Sshd;
   let hostVars: Record<string, unknown> = LOCAL;
@@ -55,18 +45,15 @@ describe.skipIf(!HAS_ANSIBLE).each(['locally', 'over SSH'])('%s', (way) => {
   afterAll(() => sshd?.stop());
   const header = 'environment: { TMPDIR: "{{ playbook_dir }}/tmp", WHO: world }';
 
-  it('runs git, in check mode too', async () => {
-    const { folder, head } = repository();
-    const task = `\n- git: repo=${folder} dest={{ playbook_dir }}/clone`;
+  it('runs archive, in check mode too', async () => {
+    const folder = project({ README: 'first\n' });
+    const task = `\n- community.general.archive: path=${folder}/README dest={{ playbook_dir }}/packed.tar format=tar`;
     const dry = await play(task, { hostVars, header, flags: ['--check'] });
-    expect(dry.results).toMatchObject([{ changed: true, before: null, after: head }]);
-    expect(existsSync(join(dry.cwd, 'clone'))).toBe(false);
+    expect(dry.results).toMatchObject([{ changed: true }]);
+    expect(existsSync(join(dry.cwd, 'packed.tar'))).toBe(false);
     const real = await play(task.repeat(2), { hostVars, header });
-    expect(real.results).toMatchObject([
-      { changed: true, before: null, after: head },
-      { changed: false, before: head, after: head },
-    ]);
-    expect(real.read('clone/README')).toBe('first\n');
+    expect(real.results).toMatchObject([{ changed: true, archived: [`${folder}/README`] }, { changed: false }]);
+    expect(real.read('packed.tar')).toContain('first\n');
     expect(real.leftBehind()).toEqual([]);
   });
 

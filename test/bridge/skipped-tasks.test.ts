@@ -6,21 +6,24 @@ describe('without Ansible, a module that is not native', () => {
   it('does not stop a run that skips it, and fails where it is reached', async () => {
     const { results, stderr } = await play(
       `
-- { yum_repository: { name: epel }, when: false }
+- { subversion: { repo: trunk }, when: false }
 - block: [{ community.general.zypper: name=vim }, { win_shell: dir C:\\ }]
   when: false
-- { ansible.builtin.apt_key: { id: ABC }, when: true }
+- { ansible.builtin.iptables: { chain: INPUT }, when: true }
 - debug: { msg: done }`,
       { env: tripwire().env },
     );
     expect(results.slice(0, 3)).toMatchObject([{ skipped: true }, { skipped: true }, { skipped: true }]);
-    expect(results[3]).toMatchObject({ failed: true, msg: "couldn't resolve module/action 'ansible.builtin.apt_key'" });
+    expect(results[3]).toMatchObject({
+      failed: true,
+      msg: "couldn't resolve module/action 'ansible.builtin.iptables'",
+    });
     expect(results[4]).toMatchObject({ msg: 'done' });
-    expect(stderr).toContain("'yum_repository' cannot be run, so this task fails unless it is skipped");
+    expect(stderr).toContain("'subversion' cannot be run, so this task fails unless it is skipped");
   });
 
   it.each([
-    ['{ yum_repository: { name: epel } }', 'Install ansible-core'],
+    ['{ subversion: { repo: trunk } }', 'Install ansible-core'],
     ['{ lineinfil: { path: a }, when: false }', "Did you mean 'lineinfile'?"],
   ])('stops the run at once for %s', async (task, hint) => {
     const cwd = project({ 'play.yml': `- { hosts: localhost, tasks: [${task}] }` });

@@ -1,0 +1,22 @@
+- { name: key in check mode, apt_key: &one { file: /srv/keys/one.asc }, check_mode: true }
+- { name: key, apt_key: *one }
+- { name: same key, apt_key: *one }
+- { name: by its id alone, apt_key: { id: '0x8296a33f7119a25d8eb3e17c76bb4604cfd258fb' } }
+- { name: by its short id, apt_key: { id: CFD258FB, url: 'http://127.0.0.1:8000/none' } }
+- { name: by its subkey, apt_key: { id: 78375B55C73F9931 } }
+- { name: by url, apt_key: &two { url: 'http://127.0.0.1:8000/two.gpg', keyring: /etc/apt/trusted.gpg.d/two.gpg, validate_certs: false } }
+- { name: by url again, apt_key: *two }
+- { name: by data, apt_key: { data: "{{ lookup('file', '/srv/keys/three.asc') }}" } }
+- { name: removal in check mode, apt_key: &gone { id: 76BB4604CFD258FB, state: absent }, check_mode: true }
+- { name: removal, apt_key: *gone }
+- { name: removal again, apt_key: *gone }
+- { name: removal by file, apt_key: { file: /srv/keys/three.asc, state: absent } }
+- { name: removal from another keyring, apt_key: { id: D3E9C48A, state: absent } }
+- { name: a bad id, apt_key: { id: xyz } }
+- { name: an id of odd length, apt_key: { id: ABCDEF1234 } }
+- { name: a key server needs an id, apt_key: { keyserver: 'hkp://127.0.0.1:1' } }
+- { name: not a key, apt_key: { file: /srv/keys/junk } }
+- { name: missing url, apt_key: { url: 'http://127.0.0.1:8000/none' } }
+- { name: two sources, apt_key: { file: /a, url: 'http://127.0.0.1:8000/none' } }
+- { name: a keyring elsewhere, apt_key: { file: /srv/keys/two.asc, keyring: /usr/share/keyrings/ts.gpg } }
+- { name: keyrings, shell: 'for f in /etc/apt/trusted.gpg /etc/apt/trusted.gpg.d/*.gpg /usr/share/keyrings/ts.gpg; do [ ! -s $f ] || stat -c "%n %a %s" $f; done' }

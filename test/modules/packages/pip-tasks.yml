@@ -1,0 +1,27 @@
+- { name: new environment in check mode, pip: &one { name: ts-one, version: '1.0', virtualenv: /srv/env, umask: '0027' }, check_mode: true }
+- { name: new environment, pip: *one }
+- { name: again, pip: *one }
+- { name: met in check mode, pip: { name: ['TS_one>=0.5,<2'], virtualenv: /srv/env }, check_mode: true }
+- { name: unmet in check mode, pip: { name: ts-one>1, virtualenv: /srv/env }, check_mode: true }
+- { name: latest in check mode, pip: { name: ts-one, state: latest, virtualenv: /srv/env }, check_mode: true }
+- { name: a range in one text, pip: { name: 'ts-one>1.0,<2,ts-lib', virtualenv: /srv/env } }
+- { name: latest, pip: { name: ts-one, state: latest, virtualenv: /srv/env, extra_args: --no-deps --no-compile } }
+- { name: reinstall, pip: { name: ts-lib, state: forcereinstall, virtualenv: /srv/env } }
+- { name: requirements, pip: &listed { requirements: requirements.txt, chdir: /srv/project, virtualenv: ../env } }
+- { name: requirements again, pip: *listed }
+- { name: editable, pip: { name: /srv/project, editable: true, virtualenv: /srv/env } }
+- { name: removal in check mode, pip: &gone { name: [ts-one, ts-none], state: absent, virtualenv: /srv/env }, check_mode: true }
+- { name: removal, pip: *gone }
+- { name: no such package, pip: { name: ts-none, virtualenv: /srv/env } }
+- { name: no names, pip: { name: [], virtualenv: /srv/env } }
+- { name: latest with a version, pip: { name: a, version: '1', state: latest } }
+- { name: one version for two, pip: { name: [a, b], version: '1' } }
+- { name: two versions, pip: { name: a==2, version: '1' } }
+- { name: no such pip, pip: { name: a, executable: pip9 } }
+- { name: no such maker, pip: { name: a, virtualenv: /srv/other, virtualenv_command: nomaker } }
+- { name: venv with a python, pip: { name: a, virtualenv: /srv/other, virtualenv_command: python3 -m venv, virtualenv_python: python3 } }
+- { name: bad umask, pip: { name: a, umask: rwx } }
+- { name: by venv, pip: { name: ts-lib, version: '>=1', virtualenv: /srv/venv, virtualenv_command: /usr/bin/python3 -m venv, virtualenv_site_packages: true } }
+- { name: the system refuses, pip: { name: ts-lib } }
+- { name: the system, pip: { name: ts-lib, break_system_packages: true, executable: /usr/bin/pip3 } }
+- { name: files, shell: 'cd /srv; stat -c %a env/bin env/lib/*/site-packages/ts_app.py; ls env/lib/*/site-packages | grep ^ts; grep -h system env/pyvenv.cfg venv/pyvenv.cfg' }
