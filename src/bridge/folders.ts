@@ -1,6 +1,6 @@
 // The folders in which a project keeps modules and plugins of its own.
 import { readdirSync } from 'node:fs';
-import { basename, extname, join } from 'node:path';
+import { basename, dirname, extname, join } from 'node:path';
 import type { Config } from '../config/config';
 import { isDirectory, isFile, sortedNames } from '../sources/files';
 
@@ -10,9 +10,10 @@ const CONFIGURED = {
   filter_plugins: 'DEFAULT_FILTER_PLUGIN_PATH',
   test_plugins: 'DEFAULT_TEST_PLUGIN_PATH',
   lookup_plugins: 'DEFAULT_LOOKUP_PLUGIN_PATH',
-  action_plugins: undefined,
-  callback_plugins: undefined,
-  vars_plugins: undefined,
+  action_plugins: 'DEFAULT_ACTION_PLUGIN_PATH',
+  cache_plugins: 'DEFAULT_CACHE_PLUGIN_PATH',
+  callback_plugins: 'DEFAULT_CALLBACK_PLUGIN_PATH',
+  vars_plugins: 'DEFAULT_VARS_PLUGIN_PATH',
   collections: undefined,
 } as const;
 
@@ -40,6 +41,12 @@ export class ProjectFolders {
       this.listed.delete(kind);
     }
     return present;
+  }
+
+  /** The playbooks' and roles' folders that have brought something. */
+  owners(): string[] {
+    const brought = new Set([...this.added.values()].flat().map((folder) => dirname(folder)));
+    return [...this.seen].filter((folder) => brought.has(folder));
   }
 
   /** In the order in which they are searched. */

@@ -50,8 +50,9 @@ export function nativeLayout(config: Config): Layout | undefined {
   return STDOUT_CALLBACKS.get(shortName(config.get('DEFAULT_STDOUT_CALLBACK')));
 }
 
-/** The native ones among `callbacks_enabled`. */
-export function nativeListeners(screen: Screen, config: Config): Listener[] {
-  const names = new Set(config.get('CALLBACKS_ENABLED').map(shortName));
+/** The native ones among `callbacks_enabled`, but for those that the project has its own of. */
+export function nativeListeners(screen: Screen, config: Config, replaced: readonly string[]): Listener[] {
+  const enabled = config.get('CALLBACKS_ENABLED').filter((name) => !replaced.includes(name));
+  const names = new Set(enabled.map(shortName));
   return [...names].flatMap((name) => OTHER_CALLBACKS.get(name)?.(screen, config) ?? []);
 }

@@ -1,4 +1,5 @@
 // What `tsible doctor` has seen used, and whether each thing is native, bridged or missing.
+import { actionPluginOf } from '../bridge/actions/declare';
 import { Missing } from '../bridge/collections';
 import { counterpart, namesOption } from '../bridge/modules/handover';
 import { type Place, TsibleError } from '../errors/error';
@@ -37,7 +38,7 @@ export interface Remark {
   readonly text: string;
 }
 
-const KIND_ORDER = ['module', 'option', 'filter', 'test', 'lookup', 'role', 'collection'];
+const KIND_ORDER = ['module', 'action', 'option', 'filter', 'test', 'lookup', 'vars', 'callback', 'cache', 'role', 'collection'];
 
 export class Findings {
   /** What cannot be known without running. */
@@ -60,6 +61,11 @@ export class Findings {
   plugin(kind: PluginKind, name: string, place: Place): void {
     const use = { kind, name, place };
     this.pending.push(() => guarded(use, () => [{ ...use, ...this.judgePlugin(kind, name) }]));
+  }
+
+  /** `path` is absent for a native one. */
+  present(use: Use, path: string | undefined): void {
+    this.pending.push(() => [{ ...use, standing: path ? 'bridged' : 'native', detail: path }]);
   }
 
   missing(use: Use, detail: string | undefined): void {
@@ -102,7 +108,8 @@ export class Findings {
     if (found.program?.convention === 'powershell') {
       return [{ ...use, standing: 'missing', detail: 'It is a PowerShell module, which tsible cannot run.' }];
     }
-    if (found.path) return [{ ...use, standing: 'bridged', detail: found.path }];
+    const kind = actionPluginOf(found.module) ? 'action' : use.kind;
+    if (found.path) return [{ ...use, kind, standing: 'bridged', detail: found.path }];
     return [{ ...use, standing: 'native' }, ...this.judgeOptions(found.module, task)];
   }
 

@@ -1,9 +1,13 @@
 // Turns a project's survey into the findings of `tsible doctor`.
 import { join, relative } from 'node:path';
-import { splitName } from '../bridge/collections';
+import { wantedCallbacks } from '../bridge/callbacks/wanted';
+import { Missing, splitName } from '../bridge/collections';
+import { type PluginFile, findPlugin } from '../bridge/plugins/named';
 import type { Config } from '../config/config';
 import { CONSEQUENTIAL, COSMETIC } from '../config/other-settings';
+import type { SettingName } from '../config/settings';
 import { type Place, TsibleError, startOf } from '../errors/error';
+import { shortAction } from '../playbook/keywords';
 import type { Play } from '../playbook/model';
 import { MissingSource } from '../playbook/observer';
 import type { Project } from '../project/project';
@@ -12,13 +16,21 @@ import { Surveyor } from '../project/survey/surveyor';
 import { usesOf } from '../project/survey/uses';
 import { findStrategy } from '../runner/play/strategies';
 import { isFile } from '../sources/files';
+import { isNativeCache } from '../variables/fact-cache';
+import { isNativeCallback } from './callbacks';
 import { Findings } from './doctor-findings';
+
+const CALLBACK_SETTINGS = {
+  stdout: 'DEFAULT_STDOUT_CALLBACK',
+  enabled: 'CALLBACKS_ENABLED',
+  'self-loading': undefined,
+} as const;
 
 export function examine(project: Project, playbooks: readonly string[]): Findings {
   const findings = new Findings(project.library);
   const surveyor = new Surveyor(project, {
     runsPlugins: true,
-    onFolder: (folder) => takeFolder(project, folder, findings),
+    onFolder: (folder) => project.library.addFolder(folder),
   });
   for (const name of playbooks) surveyor.playbook(name);
   surveyor.inventoryVariables();
@@ -27,6 +39,7 @@ export function examine(project: Project, playbooks: readonly string[]): Finding
 
   for (const { name, task } of modules) findings.task(name, task);
   for (const { kind, name, place } of texts.plugins) findings.plugin(kind, name, place);
+  noteLoadedPlugins(project, findings);
   noteSettings(project.config, findings);
   for (const { play } of survey.plays) checkStrategy(play, findings);
   for (const { error, place } of survey.faults) {
@@ -43,12 +56,28 @@ export function examine(project: Project, playbooks: readonly string[]): Finding
   return findings;
 }
 
-function takeFolder(project: Project, folder: string, findings: Findings): void {
-  for (const { kind, name, path } of project.library.takeFolder(folder)) {
-    const place = startOf(path);
-    if (kind === 'vars') findings.missing({ kind, name, place }, 'tsible does not run vars plugins.');
-    else project.warn(`the ${kind} plugin '${name}' is not supported, and will not run`, place);
+/** The vars, callback and cache plugins that a run would load. */
+function noteLoadedPlugins({ config, library }: Project, findings: Findings): void {
+  const note = (kind: string, name: string, setting?: SettingName, found?: PluginFile | Missing): void => {
+    const path = found instanceof Missing ? undefined : found?.path;
+    const place = (setting && config.placeOf(setting)) ?? startOf(setting ? '<environment>' : (path ?? name));
+    const use = { kind, name, place };
+    if (!(found instanceof Missing)) findings.present(use, path);
+    else findings.missing(use, found.advice ?? `It is in no ${kind}_plugins folder.`);
+  };
+  for (const { name, found, isEnabled } of library.varsPlugins.wanted()) {
+    note('vars', name, isEnabled ? 'VARIABLE_PLUGINS_ENABLED' : undefined, found);
   }
+  const callbacks = wantedCallbacks(library.bridged, isNativeCallback);
+  for (const { name, found, role } of callbacks) note('callback', name, CALLBACK_SETTINGS[role], found);
+  const stdout = config.get('DEFAULT_STDOUT_CALLBACK');
+  for (const name of [stdout, ...config.get('CALLBACKS_ENABLED')]) {
+    if (name === 'default' || callbacks.some((callback) => callback.name === name)) continue;
+    note('callback', name, CALLBACK_SETTINGS[name === stdout ? 'stdout' : 'enabled']);
+  }
+  const cache = shortAction(config.get('CACHE_PLUGIN'));
+  if (cache === 'memory') return;
+  note('cache', cache, 'CACHE_PLUGIN', isNativeCache(cache) ? undefined : findPlugin(library.bridged, 'cache', cache));
 }
 
 function noteSettings(config: Config, findings: Findings): void {

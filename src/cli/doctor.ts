@@ -12,7 +12,7 @@ import { configure, openProject, warningsOnly } from './setup';
 import { createScreen } from './terminal';
 
 const EXAMPLES = `
-Lists each module, filter, test and lookup with the first place that uses it, and each missing role and collection.
+Lists each module and plugin with the first place that uses or enables it, and each missing role and collection.
 No host is touched.
   native   part of tsible
   bridged  the project's own, or from the installed Ansible

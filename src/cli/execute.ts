@@ -34,9 +34,11 @@ export async function execute({ flags, config, layout, load, heedsCallbacks = fa
     const check = checkMode(flags);
     const passwords = await readPasswords(flags, config);
     if (flags.journal !== undefined) journal = openJournal(flags.journal, { maxChangeBytes: flags.journalLimit });
+    await output.startCallbacks(project, loaded);
     const options: RunOptions = {
       ...passwords,
       listener: output.listener,
+      noteTask: output.noteTask,
       check,
       failOnChange: flags.failOnChange,
       journal,
@@ -47,11 +49,13 @@ export async function execute({ flags, config, layout, load, heedsCallbacks = fa
     };
     ({ exitCode } = await whileInterruptible((signal) => runPlaybooks(project, loaded, { ...options, signal })));
   } catch (error) {
+    await output.endCallbacks();
     output.finish(error instanceof TsibleError ? error.exitCode : ExitCode.unexpected, error);
     throw error;
   } finally {
     journal?.close();
   }
+  await output.endCallbacks();
   output.finish(exitCode);
   process.exitCode = exitCode;
 }

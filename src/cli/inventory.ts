@@ -95,7 +95,8 @@ function describe(project: Project, groupName: string, flags: InventoryFlags): s
 function viewOf(project: Project, flags: InventoryFlags): ListingView {
   const { inventory, config } = project;
   const folder = flags.playbookDir ?? config.get('PLAYBOOK_DIR');
-  const variables = new InventoryVariables(inventory, folder && resolve(folder), project.loader);
+  if (folder) project.library.addFolder(resolve(folder));
+  const variables = new InventoryVariables(inventory, folder && resolve(folder), project.loader, project.varsPlugins);
   const allowed = new Set(project.selectHosts(['all']));
   const isMerging = config.get('DEFAULT_HASH_BEHAVIOUR') === 'merge';
   const flatten = (layers: readonly Dict[]): Dict =>

@@ -1,6 +1,9 @@
 // Chooses the reporters for a run.
+import { wantedCallbacks } from '../bridge/callbacks/wanted';
 import type { Config } from '../config/config';
 import { TsibleError, messageOf } from '../errors/error';
+import type { Playbook } from '../playbook/model';
+import type { Project } from '../project/project';
 import { CompactReporter } from '../report/compact';
 import { writeJson } from '../report/json-writer';
 import { plainEvent, plainPlace, safeJson } from '../report/plain-events';
@@ -9,7 +12,8 @@ import type { DisplayOptions } from '../report/results';
 import { ReportBuilder } from '../report/run-report';
 import type { Screen } from '../report/screen';
 import type { Listener } from '../runner/events';
-import type { Ask } from '../runner/options';
+import type { Ask, RunOptions } from '../runner/options';
+import type { CallbackPlugins } from './callback-plugins';
 import { type Layout, isNativeCallback, nativeLayout, nativeListeners } from './callbacks';
 import type { OutcomeFlags, RunFlags } from './flags';
 import { openLog } from './log-file';
@@ -33,6 +37,8 @@ export function displayOptions(config: Config): DisplayOptions {
   };
 }
 
+const warn = (message: string): void => warningsOnly({ type: 'warning', message });
+
 export class Output {
   private readonly listeners: Listener[] = [];
   private readonly progress?: Progress;
@@ -40,15 +46,20 @@ export class Output {
   private readonly builder?: ReportBuilder;
   private readonly log?: Screen;
   private readonly files: ReportFile[];
+  /** Absent under `--output json`. */
+  private readonly screen?: Screen;
+  /** What writes the run to stdout. */
+  private readonly layout: Listener;
+  private readonly callbacks: Listener[] = [];
+  private plugins?: CallbackPlugins;
 
   constructor(
     private readonly flags: OutputFlags,
-    config: Config,
+    private readonly config: Config,
     /** The command's own, for when the settings name none or do not apply. */
     ownLayout: Layout,
-    heedsCallbacks: boolean,
+    private readonly heedsCallbacks: boolean,
   ) {
-    const warn = (message: string): void => warningsOnly({ type: 'warning', message });
     const layout =
       (heedsCallbacks && config.get('DEFAULT_STDOUT_CALLBACK') !== 'default' && nativeLayout(config)) || ownLayout;
     const logPath = config.standalone ? undefined : config.get('DEFAULT_LOG_PATH');
@@ -60,26 +71,53 @@ export class Output {
       this.listeners.push(this.builder.listener);
     }
     if (flags.output === 'json') {
-      this.listeners.push(jsonLines, warningsOnly);
+      this.layout = jsonLines;
+      this.listeners.push(warningsOnly);
       return;
     }
     if (isWatchedByPerson()) {
       this.progress = new Progress(processStreams, () => process.stdout.columns || 80);
       this.listeners.push(this.progress.listener);
     }
-    const screen = createScreen(config, this.progress?.streams);
+    const screen = (this.screen = createScreen(config, this.progress?.streams));
     if (flags.output === 'compact') this.compact = new CompactReporter(screen, displayOptions(config));
-    this.listeners.push(this.compact?.listener ?? layout(screen, displayOptions(config)));
-    if (!heedsCallbacks) return;
-    this.listeners.push(...nativeListeners(screen, config));
-    const foreign = [config.get('DEFAULT_STDOUT_CALLBACK'), ...config.get('CALLBACKS_ENABLED')].filter(
-      (name) => !isNativeCallback(name),
-    );
-    if (foreign.length > 0) warn(`These callback plugins are not supported, and will not run: ${foreign.join(', ')}`);
+    this.layout = this.compact?.listener ?? layout(screen, displayOptions(config));
   }
+
+  /** Call once the playbooks are loaded, since they and their roles may bring callback plugins. */
+  async startCallbacks(project: Project, playbooks: readonly Playbook[]): Promise<void> {
+    const { config, screen } = this;
+    if (!this.heedsCallbacks) return;
+    const heedsStdoutCallback = screen !== undefined && !this.compact;
+    const wanted = wantedCallbacks(project.library.bridged, isNativeCallback).filter(
+      ({ role }) => role !== 'stdout' || heedsStdoutCallback,
+    );
+    const inPython = wanted.map(({ name }) => name);
+    if (screen) this.callbacks.push(...nativeListeners(screen, config, inPython));
+    if (wanted.length === 0) return;
+    const { CallbackPlugins } = await import('./callback-plugins');
+    this.plugins = new CallbackPlugins(wanted, project, playbooks, {
+      print: (text) => (screen ? screen.streams.out(text) : processStreams.err(text)),
+      warn,
+      isColoured: screen?.style.coloured ?? false,
+      layout: this.layout,
+    });
+    await this.plugins.ready();
+  }
+
+  /** Gives the callback plugins a while to catch up. */
+  async endCallbacks(): Promise<void> {
+    if (!this.plugins) return;
+    this.progress?.stop();
+    await this.plugins.finish();
+  }
+
+  readonly noteTask: RunOptions['noteTask'] = (info, task) => this.plugins?.calls.noteTask(info, task);
 
   readonly listener: Listener = (event) => {
     for (const listener of this.listeners) listener(event);
+    (this.plugins?.listener ?? this.layout)(event);
+    for (const callback of this.callbacks) callback(event);
   };
 
   readonly prompt: Ask = (question, options) =>

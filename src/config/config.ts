@@ -82,6 +82,11 @@ export class Config {
     return this.overridden.has(name) ? this.get(name) : undefined;
   }
 
+  /** Where ansible.cfg sets it, unless the environment does. */
+  placeOf(name: SettingName): Place | undefined {
+    return this.find(SETTINGS[name])?.place;
+  }
+
   /** For the `config` lookup. */
   byName(name: string): Value | undefined {
     if (name === 'CONFIG_FILE') return this.file ?? null;

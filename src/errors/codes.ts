@@ -22,6 +22,7 @@ export const ERROR_CODES = {
   'source-missing': 'A file that the project names is not on the controller.',
   'role-missing': 'A role was not found.',
   'module-missing': 'A module was not found.',
+  plugin: 'A vars, callback or cache plugin could not be loaded, or failed.',
   'handler-missing': 'No handler answers a `notify`.',
   'keyword-value': 'A keyword has a value of the wrong kind.',
 

@@ -4,9 +4,10 @@ import { ProjectFolders } from '../bridge/folders';
 import { findInstallation } from '../bridge/installation';
 import { ModuleFinder, Refused } from '../bridge/modules/finder';
 import { PluginFinder } from '../bridge/plugins/finder';
-import { type UnsupportedPlugin, unsupportedPlugins } from '../bridge/unsupported';
+import type { BridgedProject } from '../bridge/python/command';
+import { VarsPlugins } from '../bridge/vars-plugins';
 import type { Config } from '../config/config';
-import { ParseError, type Place } from '../errors/error';
+import type { Place } from '../errors/error';
 import { didYouMean } from '../errors/suggest';
 import { isCoreModule } from '../modules/core-modules';
 import type { ModuleDeclaration } from '../modules/module';
@@ -21,6 +22,8 @@ const NEAR_NATIVE_NAMES = ['archive', 'at', 'mail', 'win_find'];
 export class ProjectLibrary implements Library {
   readonly modules: ModuleFinder;
   readonly plugins: PluginFinder;
+  readonly varsPlugins: VarsPlugins;
+  readonly bridged: BridgedProject;
   private readonly folders: ProjectFolders;
   private readonly collections: Collections;
 
@@ -29,30 +32,20 @@ export class ProjectLibrary implements Library {
     private readonly warn: (message: string, place?: Place) => void,
     /** The calling program's own modules. */
     private readonly given: readonly ModuleDeclaration[] = [],
+    run: Pick<BridgedProject, 'secrets' | 'isDryRun'> = { secrets: [], isDryRun: false },
   ) {
     this.folders = new ProjectFolders(config);
     this.collections = new Collections(config, this.folders);
     this.modules = new ModuleFinder(this.folders, this.collections);
-    this.plugins = new PluginFinder(this.folders, this.collections);
+    this.bridged = { ...run, folders: this.folders, collections: this.collections };
+    this.plugins = new PluginFinder(this.bridged);
+    this.varsPlugins = new VarsPlugins(this.bridged, this.plugins);
   }
 
-  /** A callback only reports, so the run goes on without it. Without a vars plugin it could write wrong values. */
   addFolder(folder: string): void {
-    for (const { kind, name, path } of this.takeFolder(folder)) {
-      const message = `the ${kind} plugin '${name}' is not supported`;
-      const place = { file: path, line: 1, column: 1 };
-      if (kind === 'vars') throw new ParseError(message, place, 'Put its variables in group_vars or host_vars.');
-      this.warn(`${message}, and will not run`, place);
-    }
-  }
-
-  /** Like `addFolder`, but gives the plugins that cannot be run instead of refusing them. */
-  takeFolder(folder: string): UnsupportedPlugin[] {
-    const kinds = this.folders.add(folder);
-    if (kinds.length === 0) return [];
+    if (this.folders.add(folder).length === 0) return;
     this.modules.forget();
     this.plugins.forget();
-    return unsupportedPlugins(folder, kinds);
   }
 
   findModule(name: string, collections: readonly string[]): ModuleDeclaration | undefined {

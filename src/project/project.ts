@@ -1,3 +1,5 @@
+import { CachePlugin } from '../bridge/cache-plugin';
+import type { VarsPlugin } from '../bridge/vars-plugins';
 import type { Config } from '../config/config';
 import { ParseError, type Place, TsibleError } from '../errors/error';
 import { Inventory, type InventoryHost } from '../inventory/inventory';
@@ -62,7 +64,8 @@ export class Project implements LoadingTools, VariableSources {
   constructor(readonly options: ProjectOptions) {
     this.config = options.config;
     this.loader = new DataLoader((vault, subject) => options.keyring.decryptFile(vault, subject), this.onDuplicateKey);
-    this.library = new ProjectLibrary(this.config, this.warn, options.modules);
+    const run = { secrets: options.keyring.secrets, isDryRun: options.isDryRun ?? false };
+    this.library = new ProjectLibrary(this.config, this.warn, options.modules, run);
     this.extraVars = options.extraVars.map((extra) =>
       typeof extra === 'string' ? readExtraVars(extra, this.loader) : extra,
     );
@@ -75,7 +78,8 @@ export class Project implements LoadingTools, VariableSources {
   }
 
   get factCache(): FactCache | undefined {
-    this.cache ??= { opened: this.config.standalone ? undefined : openFactCache(this.config) };
+    const inPython = (name: string): FactCache => new CachePlugin(name, this.library.bridged, this.library.plugins);
+    this.cache ??= { opened: this.config.standalone ? undefined : openFactCache(this.config, inPython) };
     return this.cache.opened;
   }
 
@@ -83,6 +87,10 @@ export class Project implements LoadingTools, VariableSources {
   flushFacts(): void {
     for (const host of ['localhost', ...this.selectHosts(['all']).map(({ name }) => name)])
       this.variables.clearFacts(host);
+  }
+
+  get varsPlugins(): readonly VarsPlugin[] {
+    return this.library.varsPlugins.list();
   }
 
   get tags(): TagChoice {

@@ -1,5 +1,6 @@
 import type { Journal } from '../journal/journal';
 import type { ModuleDeclaration } from '../modules/module';
+import type { Task } from '../playbook/model';
 import type { Slice } from '../project/slice';
 import type { Dict } from '../python/values';
 import type { Listener, Status, TaskInfo } from './events';
@@ -39,6 +40,8 @@ export interface RunOptions {
   readonly journal?: Journal;
   /** Is shown every outcome, with nothing hidden. */
   readonly trace?: { note(task: TracedTask): void };
+  /** Is shown the task behind each `TaskInfo`, before any event holds it. */
+  readonly noteTask?: (info: TaskInfo, task: Task) => void;
   /** Absent when there is no terminal. */
   readonly ask?: Ask;
   /** Stops the run: writes in flight finish, commands are ended, and the recap follows. */

@@ -35,13 +35,17 @@ const FORMATS = new Map([
 const SCHEMA = 's1_';
 const PAYLOAD = '__payload__';
 
+export function isNativeCache(name: string): boolean {
+  return FORMATS.has(name);
+}
+
 /** Nothing for `memory`, which keeps facts for one run only. */
-export function openFactCache(config: Config): FactCache | undefined {
+export function openFactCache(config: Config, inPython: (name: string) => FactCache): FactCache | undefined {
   const plugin = shortAction(config.get('CACHE_PLUGIN'));
   if (plugin === 'memory') return undefined;
   const details = { code: 'setting', exitCode: ExitCode.options } as const;
   const format = FORMATS.get(plugin);
-  if (!format) throw new TsibleError(`the fact cache '${plugin}' is not supported`, details);
+  if (!format) return inPython(plugin);
   const folder = config.get('CACHE_PLUGIN_CONNECTION');
   if (folder === undefined)
     throw new TsibleError(`the fact cache '${plugin}' needs a folder in fact_caching_connection`, details);

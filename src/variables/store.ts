@@ -1,4 +1,5 @@
 // The variables that belong to a project and its hosts, as against those of one play.
+import type { VarsPlugin } from '../bridge/vars-plugins';
 import type { Config } from '../config/config';
 import type { Place } from '../errors/error';
 import type { Inventory, InventoryHost } from '../inventory/inventory';
@@ -17,6 +18,8 @@ export interface VariableSources {
   readonly inventory: Inventory;
   readonly extraVars: readonly Dict[];
   readonly options: { readonly inventory: readonly string[]; readonly limit?: string; readonly isDryRun?: boolean };
+  /** Absent where no plugin may run. */
+  readonly varsPlugins?: readonly VarsPlugin[];
   readonly tags: TagChoice;
   readonly factCache?: FactCache;
   loadVariableFile(file: string, place?: Place): Dict;
@@ -44,6 +47,7 @@ export interface InventoryLayers {
 interface DerivedFromInventory {
   readonly inventory: Inventory;
   readonly version: number;
+  readonly varsPlugins?: readonly VarsPlugin[];
   readonly byFolder: Map<string, { variables: InventoryVariables; byHost: Map<string, InventoryLayers> }>;
   groups?: Dict;
 }
@@ -75,11 +79,12 @@ export class VariableStore {
   }
 
   inventoryLayers(name: string, playbookFolder: string): InventoryLayers {
-    const { config, inventory, loader } = this.sources;
+    const { config, inventory, loader, varsPlugins } = this.sources;
     const { byFolder } = this.currentDerived();
     let beside = byFolder.get(playbookFolder);
     if (!beside) {
-      const variables = new InventoryVariables(inventory, config.standalone ? undefined : playbookFolder, loader);
+      const folder = config.standalone ? undefined : playbookFolder;
+      const variables = new InventoryVariables(inventory, folder, loader, varsPlugins);
       byFolder.set(playbookFolder, (beside = { variables, byHost: new Map() }));
     }
     let layers = beside.byHost.get(name);
@@ -102,10 +107,10 @@ export class VariableStore {
   }
 
   private currentDerived(): DerivedFromInventory {
-    const { inventory } = this.sources;
-    if (this.derived?.inventory !== inventory || this.derived.version !== inventory.version) {
-      this.derived = { inventory, version: inventory.version, byFolder: new Map() };
-    }
-    return this.derived;
+    const { inventory, varsPlugins } = this.sources;
+    const { version } = inventory;
+    const known = this.derived;
+    if (known?.inventory === inventory && known.version === version && known.varsPlugins === varsPlugins) return known;
+    return (this.derived = { inventory, version, varsPlugins, byFolder: new Map() });
   }
 }

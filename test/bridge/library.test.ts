@@ -144,19 +144,6 @@ it('removes its folder when a module runs out of time', async () => {
   await vi.waitFor(() => expect(leftBehind()).toEqual([]), { timeout: 10_000 });
 });
 
-it('refuses action and vars plugins by name before any task, and warns of a callback', async () => {
-  const tasks = '\n- copy: content=x dest={{ playbook_dir }}/out\n- ping:';
-  const action = await play(tasks, { files: { 'action_plugins/ping.py': '' } });
-  expect([action.code, action.results]).toEqual([4, []]);
-  expect(action.stderr).toContain("'ping' is an action plugin");
-  const vars = await play(tasks, { files: { 'vars_plugins/cmdb.py': '' } });
-  expect([vars.code, vars.results]).toEqual([4, []]);
-  expect(vars.stderr).toContain("the vars plugin 'cmdb' is not supported");
-  const callback = await play(tasks, { files: { 'callback_plugins/chat.py': '' } });
-  expect(callback.code).toBe(0);
-  expect(callback.stderr).toContain("the callback plugin 'chat' is not supported");
-});
-
 it('starts no Python for what is native, a script or JavaScript', async () => {
   const python = tripwire();
   const files = {

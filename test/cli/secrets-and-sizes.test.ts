@@ -10,7 +10,7 @@ import { countLines, splitLines } from '../../src/python/text';
 import { dictOf } from '../../src/python/values';
 import { writeJson } from '../../src/report/json-writer';
 import { safeJson } from '../../src/report/plain-events';
-import { addOutputLines } from '../../src/runner/task/output-lines';
+import { addOutputLines } from '../../src/modules/output-lines';
 import { CLI, cleanEnvironment } from '../support/cli';
 import { inventoryOf, playOf, playProject } from '../support/plays';
 

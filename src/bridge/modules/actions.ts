@@ -1,4 +1,4 @@
-// ansible-core's modules that have an action plugin, which works on the controller first. The bridge runs none.
+// ansible-core's modules that have an action plugin, which works on the controller first.
 import { ModuleFailure } from '../../modules/module';
 import { parseBoolean } from '../../ansible/booleans';
 import type { Dict } from '../../python/values';

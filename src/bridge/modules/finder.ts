@@ -4,10 +4,12 @@ import { didYouMean } from '../../errors/suggest';
 import type { ModuleDeclaration } from '../../modules/module';
 import { findNativeModule, nativeModules } from '../../modules/registry';
 import { isFile, readBytes } from '../../sources/files';
+import { declareAction } from '../actions/declare';
 import { CORE, type Collections, type FullName, Missing, splitName } from '../collections';
 import { type ProjectFolders, codeFiles, stemOf } from '../folders';
 import { INSTALL_ANSIBLE, findInstallation } from '../installation';
 import { isJavaScript } from '../javascript';
+import { type PluginFile, installedPlugin, projectPlugins, usable } from '../plugins/named';
 import { isAllAction, isPartAction, withoutAction } from './actions';
 import { conventionOf, shebangOf } from './conventions';
 import { declareProgram } from './declare';
@@ -29,15 +31,18 @@ export class ModuleFinder {
   private readonly byName = new Map<string, Search>();
   /** One declaration for a file, however it is named, since `module_defaults` compares them. */
   private readonly byPath = new Map<string, Search>();
+  private behindActions?: ModuleFinder;
 
   constructor(
     private readonly folders: ProjectFolders,
     private readonly collections: Collections,
+    private readonly seesActions = true,
   ) {}
 
   /** For when the project has gained a folder. */
   forget(): void {
     this.byName.clear();
+    this.behindActions?.forget();
   }
 
   /** `searched` is the `collections` keyword. */
@@ -46,6 +51,12 @@ export class ModuleFinder {
     let found = this.byName.get(key);
     if (!found) this.byName.set(key, (found = this.search(name, searched)));
     return found;
+  }
+
+  /** The module that an action plugin means by a name, which may be the plugin's own. */
+  findBehindAction(name: string, searched: readonly string[]): Search {
+    this.behindActions ??= new ModuleFinder(this.folders, this.collections, false);
+    return this.behindActions.find(name, searched);
   }
 
   /** Ansible's own module of a name, passing over the native one. */
@@ -81,8 +92,8 @@ export class ModuleFinder {
   }
 
   private inProject(name: string): Search | undefined {
-    const action = this.folders.files('action_plugins').find((path) => path.endsWith(`/${name}.py`));
-    if (action) return refusedAction(name, action);
+    const action = projectPlugins(this.folders, 'action').find((plugin) => plugin.name === name);
+    if (action && this.seesActions) return this.declareAction(name, undefined, usable(action));
     const path = chooseFile(this.folders.files('library'), name);
     if (!path) return undefined;
     const content = readBytes(path);
@@ -101,8 +112,9 @@ export class ModuleFinder {
     const routed = this.collections.route(full, 'modules').action ?? this.collections.route(full, 'action').redirect;
     const hasAction = routed !== undefined || isFile(actionFile);
     if (hasAction && name.startsWith('win_')) return this.declareForWindows(name, actionFile);
-    if (hasAction && !(isCore && isPartAction(name))) {
-      return refusedAction(`${collection}.${name}`, routed ?? actionFile);
+    if (hasAction && this.seesActions && !(isCore && isPartAction(name))) {
+      const target = routed === undefined ? full : (splitName(routed) ?? { collection, name: routed });
+      return this.declareAction(name, collection, installedPlugin(this.collections, 'action', target));
     }
     const base = join(folder, relative);
     const shortName = name.split('.').at(-1)!;
@@ -136,6 +148,12 @@ export class ModuleFinder {
     });
   }
 
+  private declareAction(name: string, collection: string | undefined, plugin: PluginFile | Missing): Search {
+    if (plugin instanceof Missing) return new Refused(plugin.advice ?? `The action plugin of '${name}' was not found.`);
+    const { path } = plugin;
+    return this.once(`${name} ${path}`, () => ({ module: declareAction(name, collection, plugin), path }));
+  }
+
   /** Many roles hold tasks for Windows that other hosts skip, so these fail only when they are reached. */
   private declareForWindows(name: string, path: string): Search {
     return this.once(path, () => {
@@ -152,10 +170,6 @@ export class ModuleFinder {
 
 /** It exists but cannot be used, so the search must not go on to another module of that name. */
 export class Refused extends Missing {}
-
-function refusedAction(name: string, source: string): Refused {
-  return new Refused(`'${name}' is an action plugin (${source}), and tsible does not run action plugins.`);
-}
 
 function native(name: string): FoundModule | undefined {
   const module = findNativeModule(name);

@@ -1,11 +1,13 @@
 // One request to worker.py, with the questions that Python asks back before it answers.
-import { TsibleError } from '../../errors/error';
+import { TsibleError, UnreachableError } from '../../errors/error';
 import { dumpJson, parseJson } from '../../python/json';
 import { pyStr } from '../../python/repr';
 import { type Dict, dictOf, type Loose, type Value } from '../../python/values';
 import type { Answer } from '../../templating/answer-record';
 import { TemplateError, UndefinedError } from '../../templating/templar';
 import type { Wire } from './wire';
+
+export type Answerer = (question: string, details: Dict) => Promise<Value>;
 
 export class Conversation {
   /** The line to send first. */
@@ -38,6 +40,17 @@ export class Conversation {
       if (!(error instanceof TsibleError)) throw error;
       this.raised = error;
       return dumpJson(dictOf({ error: error.message }));
+    }
+  }
+
+  /** The line that answers any other question. What comes from a host is never a template. */
+  async answerWith(answerer: Answerer, question: Dict): Promise<string> {
+    try {
+      const value = await answerer(question.get('ask') as string, this.wire.decode(question.get('details')!) as Dict);
+      return dumpJson(dictOf({ value: this.wire.encode(value, true) }));
+    } catch (error) {
+      if (!(error instanceof TsibleError) || error.code === 'timeout') throw error;
+      return dumpJson(dictOf({ error: error.message, unreachable: error instanceof UnreachableError }));
     }
   }
 

@@ -12,6 +12,7 @@ import { CORE, type Collections, type FullName, Missing, splitName } from '../co
 import { type ProjectFolders, codeFiles, stemOf } from '../folders';
 import { INSTALL_ANSIBLE, findInstallation } from '../installation';
 import { isJavaScript } from '../javascript';
+import type { BridgedProject } from '../python/command';
 import { javaScriptPlugin } from './javascript';
 import type { PythonFile, PythonPlugin, PythonPlugins } from './python';
 
@@ -30,11 +31,13 @@ export class PluginFinder implements TemplatePlugins {
   private readonly overriding = new Map<string, Search | undefined>();
   private readonly texts = new Map<string, string>();
   private started?: PythonPlugins;
+  private readonly folders: ProjectFolders;
+  private readonly collections: Collections;
 
-  constructor(
-    private readonly folders: ProjectFolders,
-    private readonly collections: Collections,
-  ) {}
+  constructor(private readonly project: BridgedProject) {
+    this.folders = project.folders;
+    this.collections = project.collections;
+  }
 
   /** For when the project has gained a folder. */
   forget(): void {
@@ -142,9 +145,9 @@ export class PluginFinder implements TemplatePlugins {
     return { path: plugin.path, run: (args, keywords, templar) => this.python().call(plugin, args, keywords, templar) };
   }
 
-  private python(): PythonPlugins {
+  python(): PythonPlugins {
     const { PythonPlugins } = require('./python') as typeof import('./python');
-    return (this.started ??= new PythonPlugins(() => this.collections.roots()));
+    return (this.started ??= new PythonPlugins(this.project));
   }
 
   private textOf(path: string): string {

@@ -1,19 +1,20 @@
-// The controller's Python, in which filter, test and lookup plugins run. A filter or test is quick, and is waited for in one
-// process. A lookup may be slow, and runs in a pool of others while the run goes on.
+// The controller's Python, in which plugins run. What is quick, such as a filter, is waited for in one process.
+// A lookup or an action may be slow, and runs in a pool of others while the run goes on.
+import { TsibleError } from '../../errors/error';
 import { pyStr } from '../../python/repr';
-import type { Dict, LazyMapping, Value } from '../../python/values';
+import type { Dict, LazyMapping, Loose, Value } from '../../python/values';
 import { type Answer, valueOf } from '../../templating/answer-record';
 import { ComputedMapping } from '../../templating/mappings';
 import type { PluginKind } from '../../templating/plugin';
 import { slowAnswer, steadyAnswer, withSlowLookups } from '../../templating/slow-lookups';
 import { type Templar, TemplateError } from '../../templating/templar';
-import { controllerPython } from '../installation';
+import { type BridgedProject, describeProject, workerCommand } from '../python/command';
 import { Channel } from './channel';
-import { Conversation } from './conversation';
+import { type Answerer, Conversation } from './conversation';
+import type { PluginFile } from './named';
 import { WorkerPool } from './pool';
 import { Wire } from './wire';
-import { Worker, type WorkerCommand } from './worker';
-import WORKER from './worker.py';
+import { Worker } from './worker';
 
 export interface PythonFile {
   readonly path: string;
@@ -27,6 +28,17 @@ export interface PythonPlugin extends PythonFile {
   readonly name: string;
 }
 
+/** A request that needs Ansible. */
+export interface Job {
+  readonly request: Record<string, Loose>;
+  readonly wire: Wire;
+  /** Starts the message of an error. */
+  readonly failure: string;
+  readonly signal?: AbortSignal;
+  /** Answers the questions that are not about a mapping. */
+  readonly answer?: Answerer;
+}
+
 const WARM_UP = JSON.stringify({ do: 'warm', path: '' });
 
 export class PythonPlugins {
@@ -34,7 +46,7 @@ export class PythonPlugins {
   private pool?: WorkerPool;
   private isAnswering = false;
 
-  constructor(private readonly collectionRoots: () => readonly string[]) {}
+  constructor(private readonly project: BridgedProject) {}
 
   /** The filters or tests that a file defines. */
   namesIn(kind: PluginKind, file: PythonFile): string[] {
@@ -53,6 +65,7 @@ export class PythonPlugins {
         keywords: wire.encode(keywords, templar.tainted),
         variables: wire.byReference(variablesOf(templar)),
         folder: templar.surroundings.searchPath.at(-1),
+        project: plugin.kind === 'lookup' ? describeProject(this.project) : undefined,
       };
       return new Conversation(request, wire, `the ${name} failed`);
     };
@@ -62,13 +75,35 @@ export class PythonPlugins {
     return slowAnswer(name, [args, keywords], { block, wait: (signal) => this.talk(open(), signal) });
   }
 
+  perform(job: Job): Promise<Value> {
+    return this.talk(this.open(job), job.signal, job.answer);
+  }
+
+  /** For a plugin that variables depend on, which is waited for. `values` are stored variables, and go encoded. */
+  askPlugin(plugin: PluginFile, fields: Record<string, Loose>, values: Record<string, Value>): Value {
+    const wire = new Wire();
+    const encoded = Object.entries(values).map(([name, value]) => [name, wire.encodeWritten(value)] as const);
+    const request = { ...plugin, ...fields, ...Object.fromEntries(encoded) };
+    try {
+      return this.talkBlocking(this.open({ request, wire, failure: `the ${plugin.kind} plugin '${plugin.name}' failed` }));
+    } catch (error) {
+      // It is no fault of the template that happened to need the variables, and `default` must not hide it.
+      if (!(error instanceof TemplateError)) throw error;
+      throw new TsibleError(error.message, { code: 'plugin', hint: error.hint ?? `It is in ${plugin.path}.` });
+    }
+  }
+
   close(): void {
     this.closeChannel();
     this.pool?.close();
   }
 
-  private async talk(conversation: Conversation, signal?: AbortSignal): Promise<Value> {
-    const command = this.command();
+  private open({ request, wire, failure }: Job): Conversation {
+    return new Conversation({ ...request, project: describeProject(this.project) }, wire, failure);
+  }
+
+  private async talk(conversation: Conversation, signal?: AbortSignal, answer?: Answerer): Promise<Value> {
+    const command = workerCommand(this.project);
     this.pool ??= new WorkerPool(() => {
       const worker = new Worker(command);
       return { worker, ready: worker.exchange(WARM_UP) };
@@ -77,10 +112,13 @@ export class PythonPlugins {
       for (let line = conversation.opening; ;) {
         const heard = conversation.hear(await worker.exchange(line));
         if (!('question' in heard)) return heard;
-        line = await withSlowLookups(() => this.answering(() => conversation.answer(heard.question)), signal);
+        const { question } = heard;
+        if (answer && !question.has('mapping')) line = await conversation.answerWith(answer, question);
+        else line = await withSlowLookups(() => this.answering(() => conversation.answer(question)), signal);
       }
     };
-    return valueOf(await this.pool.use(converse, signal));
+    // A worker that was killed for a time limit has no answer, and the limit is the fault to report.
+    return valueOf(await this.pool.use(converse, signal).finally(() => signal?.throwIfAborted()));
   }
 
   private answering(work: () => string): string {
@@ -93,7 +131,7 @@ export class PythonPlugins {
   }
 
   private talkBlocking(conversation: Conversation): Value {
-    const channel = (this.channel ??= new Channel(this.command()));
+    const channel = (this.channel ??= new Channel(workerCommand(this.project)));
     let heard: ReturnType<Conversation['hear']>;
     try {
       heard = conversation.hear(channel.exchange(conversation.opening));
@@ -112,13 +150,6 @@ export class PythonPlugins {
   private closeChannel(): void {
     this.channel?.close();
     this.channel = undefined;
-  }
-
-  private command(): WorkerCommand {
-    const program = controllerPython();
-    if (!program) throw new TemplateError('a Python plugin needs python3 on the controller, and none was found');
-    const environment = { ...process.env, ANSIBLE_COLLECTIONS_PATH: this.collectionRoots().join(':') };
-    return { program, args: ['-B', '-c', WORKER], environment };
   }
 }
 

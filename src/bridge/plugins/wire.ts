@@ -1,8 +1,8 @@
-// Values on their way to and from worker.py, as JSON. Whatever JSON lacks is an object with one key, its type.
+// Values on their way to and from values.py, as JSON. Whatever JSON lacks is an object with one key, its type.
 import { PyBytes } from '../../python/bytes';
 import { PySet } from '../../python/collections';
 import { PyDate } from '../../python/datetime';
-import { hasDelimiters } from '../../ansible/marked';
+import { Tainted, UserText, VaultText, hasDelimiters } from '../../ansible/marked';
 import { PyRange } from '../../python/protocols';
 import { TimeDelta } from '../../python/timedelta';
 import { type Dict, LazyMapping, PyObject, Tuple, type Value, isDict, normalInt, tupleOf } from '../../python/values';
@@ -39,6 +39,18 @@ export class Wire {
     return inner(value.toData() ?? value.str());
   }
 
+  /** Variables as they are stored, for Ansible's templar to render. Only what the user wrote stays a template. */
+  encodeWritten(value: Value): Value {
+    const inner = (item: Value): Value => this.encodeWritten(item);
+    if (value instanceof UserText) return tagged('template', value.source);
+    if (value instanceof VaultText) return tagged('vault', value.ciphertext);
+    if (value instanceof Tainted) return inner(value.value);
+    if (Array.isArray(value) && !(value instanceof Tuple)) return value.map(inner);
+    if (!isDict(value)) return this.encode(value, true);
+    const pairs = [...value].map(([key, item]) => [this.encode(key, true), inner(item)]);
+    return tagged('dict', pairs);
+  }
+
   byReference(mapping: LazyMapping): Value {
     return tagged('mapping', this.mappings.push(mapping) - 1);
   }
@@ -51,6 +63,8 @@ export class Wire {
     switch (type) {
       case 'dict':
         return new Map(items.map((pair) => this.decode(pair) as [Value, Value]));
+      case 'template':
+        return hasDelimiters(content as string) ? new UserText(content as string) : content;
       case 'tuple':
         return tupleOf(items.map(this.decode));
       case 'set':

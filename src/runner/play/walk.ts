@@ -100,6 +100,7 @@ async function runTask(at: Position, task: Task, reaching: readonly string[]): P
   if (isBeforeStart || !isChosen(play, task)) return NOBODY;
   checkSliceable(play.run.options.slice, task);
   const info = describeTask(play, task, hosts[0]!);
+  play.run.options.noteTask?.(info, task);
   const action = runnerAction(task.action);
   if (action === 'meta') return flushHandlers(at, await runMeta(play, task, info, hosts));
   if (play.run.stepping && !(await confirmStep(play, info))) return NOBODY;

@@ -2,17 +2,18 @@
 import { type TsibleError, UnreachableError } from '../../errors/error';
 import { UnknownOptionError } from '../../modules/arguments';
 import { invocationOf } from '../../modules/invocation';
+import { addOutputLines } from '../../modules/output-lines';
 import { pyStr } from '../../python/repr';
 import { type Dict, isDict } from '../../python/values';
 import { TemplateError } from '../../templating/templar';
+import { withActionPlugin } from './action-plugin';
 import { placeOfOption } from './arguments';
 import { asyncJobOf, withAsync } from './async';
 import { type Call, warnOfTask, whenItCounts } from './call';
 import { moduleContext } from './context';
 import { TaskControl } from './control';
-import { type Attempted, withHandOver } from './hand-over';
+import type { Attempted } from './hand-over';
 import { type Failure, type Performed, holds, unreachableResult } from './outcome';
-import { addOutputLines } from './output-lines';
 import { withTimeLimit } from './time-limit';
 import { excuseFutureUser } from './unseen-work';
 
@@ -21,7 +22,7 @@ export async function perform(call: Call, attempts?: number): Promise<Performed>
   const job = asyncJobOf(call);
   const control = new TaskControl(call, job?.isDetached ? job : undefined);
   const runModule = (deadline?: AbortSignal): Promise<Attempted> =>
-    withHandOver(call, moduleContext(call, control, deadline));
+    withActionPlugin(call, (inner) => moduleContext(inner, control, deadline), job);
   const attempted = await withAsync(call, job, (limit) => withTimeLimit(call, limit, runModule).catch(asUnreachable));
   const { result, error, handedOver } = excuseFutureUser(call, attempted);
   // An argument that the module renders itself fails as any other does, beyond the reach of `failed_when`.

@@ -1,6 +1,6 @@
-import { LIMITS, limitError } from '../../errors/limits';
-import { countLines, splitLines } from '../../python/text';
-import type { Dict } from '../../python/values';
+import { LIMITS, limitError } from '../errors/limits';
+import { countLines, splitLines } from '../python/text';
+import type { Dict } from '../python/values';
 
 /** Adds `stdout_lines` and `stderr_lines`. Too many lines are a fault only where a later task could miss them. */
 export function addOutputLines(result: Dict, isRegistered: boolean): void {
