@@ -72,7 +72,8 @@ export class VarsPlugins {
 
   /** Without one of its plugins a run could write wrong values, so it stops. */
   private load(wanted: WantedPlugin | 'native'): VarsPlugin[] {
-    if (wanted === 'native') return [{ stages: this.stagesOf(this.project.folders.config.get('HOST_GROUP_VARS_STAGE')) }];
+    if (wanted === 'native')
+      return [{ stages: this.stagesOf(this.project.folders.config.get('HOST_GROUP_VARS_STAGE')) }];
     const { name, found, isEnabled } = wanted;
     if (found instanceof Missing) {
       const hint = found.advice ?? 'It is in no vars_plugins folder. Correct vars_plugins_enabled.';

@@ -79,7 +79,9 @@ export class CallbackCalls {
     if (this.isInPlaybook) return [];
     this.isInPlaybook = true;
     const playbook = this.playbooks[this.playbooksStarted++];
-    return [call('v2_playbook_on_start', { file: playbook?.file === undefined ? '__adhoc_playbook__' : playbook.name })];
+    return [
+      call('v2_playbook_on_start', { file: playbook?.file === undefined ? '__adhoc_playbook__' : playbook.name }),
+    ];
   }
 
   private startPlay({ name, place, hosts, lockstep }: Event<'play-start'>): CallbackCall {

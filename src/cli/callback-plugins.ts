@@ -64,10 +64,12 @@ export class CallbackPlugins {
     const isShownByPlugin = calls.length > 0 && this.stdout?.isRunning === true;
     if (!isShownByPlugin) this.output.layout(event);
     for (const process of this.processes) {
-      for (const call of calls) process.call(call, process === this.stdout && call === calls.at(-1) ? event : undefined);
+      for (const call of calls)
+        process.call(call, process === this.stdout && call === calls.at(-1) ? event : undefined);
     }
     if (!isShownByPlugin || event.type !== 'recap') return;
-    for (const { task, reason } of event.uncertain) this.output.warn(`The dry run is unsure of '${task.name}': ${reason}`);
+    for (const { task, reason } of event.uncertain)
+      this.output.warn(`The dry run is unsure of '${task.name}': ${reason}`);
   };
 
   async finish(): Promise<void> {

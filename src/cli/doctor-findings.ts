@@ -38,7 +38,19 @@ export interface Remark {
   readonly text: string;
 }
 
-const KIND_ORDER = ['module', 'action', 'option', 'filter', 'test', 'lookup', 'vars', 'callback', 'cache', 'role', 'collection'];
+const KIND_ORDER = [
+  'module',
+  'action',
+  'option',
+  'filter',
+  'test',
+  'lookup',
+  'vars',
+  'callback',
+  'cache',
+  'role',
+  'collection',
+];
 
 export class Findings {
   /** What cannot be known without running. */

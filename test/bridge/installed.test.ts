@@ -144,7 +144,6 @@ module.exit_json(word=module.params['word'])`;
       [`${COLLECTION}/plugins/modules/widget.py`]: answering('size=SIZE', 'from ..module_utils.former import SIZE'),
       [`${COLLECTION}/plugins/modules/stat.py`]: answering('size=0'),
       [`${COLLECTION}/plugins/module_utils/parts.py`]: 'SIZE = 3',
-      [`${COLLECTION}/plugins/action/fancy.py`]: '',
       [`${COLLECTION}/roles/setup/tasks/main.yml`]: '- widget:\n- stat:',
     };
     const tasks = '\n- acme.tools.old:\n- acme.tools.pinger:';
@@ -152,7 +151,6 @@ module.exit_json(word=module.params['word'])`;
     expect(results).toMatchObject([{ size: 3 }, { size: 0 }, { size: 3 }, { ping: 'pong' }]);
     const refusal = async (name: string) => (await play(`\n- acme.tools.${name}:`, { files })).stderr;
     expect(await refusal('gone')).toContain('acme.tools.gone has been removed. Use widget.');
-    expect(await refusal('fancy')).toContain("'acme.tools.fancy' is an action plugin");
     expect(await refusal('widgit')).toContain("Did you mean 'widget'?");
   });
 

@@ -32,5 +32,9 @@ export async function jobStatus(context: ModuleContext, id: string, cleansUp: bo
     ['.rc', '.stdout', '.stderr'].map(read),
   );
   if (!status) return dictOf({ ...common, finished: 0 });
-  return dictOf({ ...readResult({ code: Number(status.toString()), stdout, stderr }, context), ...common, finished: 1 });
+  return dictOf({
+    ...readResult({ code: Number(status.toString()), stdout, stderr }, context),
+    ...common,
+    finished: 1,
+  });
 }

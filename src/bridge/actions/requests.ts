@@ -105,7 +105,10 @@ export class ActionRequests {
     if (this.temporary.holds(path)) return this.temporary.put(source, path);
     const { controller, connection } = this.context;
     const host = connection.hostWithoutBecome();
-    const [local, remote] = await Promise.all([controller.inspect(source, { checksums: ['sha1'] }), host.inspect(path)]);
+    const [local, remote] = await Promise.all([
+      controller.inspect(source, { checksums: ['sha1'] }),
+      host.inspect(path),
+    ]);
     const checksum = local.checksums?.sha1;
     if (!local.target || checksum === undefined) throw new ModuleFailure(`file or module does not exist: ${source}`);
     const content = { size: local.target.size, checksum, open: () => controller.read(source) };

@@ -54,9 +54,9 @@ export class CallbackProcess<Note> {
     const { program, args, environment } = workerCommand(project);
     const env = { ...environment, ...setting.environment };
     this.child = spawn(program, args, { env, stdio: ['ignore', 'pipe', 'inherit', 'pipe', 'pipe'] });
-    const [, printed, , requests, replies] = this.child.stdio as Socket[];
+    const [requests, replies] = this.child.stdio.slice(3) as Socket[];
     this.requests = requests!.on('error', () => undefined);
-    printed!.setEncoding('utf8').on('data', (text: string) => setting.print(text));
+    this.child.stdout!.setEncoding('utf8').on('data', (text: string) => setting.print(text));
     const lines = createInterface({ input: replies! });
     lines.on('line', (line) => this.pending.shift()?.onReply(parseJson(line) as Dict));
     lines.on('error', () => undefined).on('close', () => this.lose('ended before the run did'));

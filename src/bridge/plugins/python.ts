@@ -85,7 +85,9 @@ export class PythonPlugins {
     const encoded = Object.entries(values).map(([name, value]) => [name, wire.encodeWritten(value)] as const);
     const request = { ...plugin, ...fields, ...Object.fromEntries(encoded) };
     try {
-      return this.talkBlocking(this.open({ request, wire, failure: `the ${plugin.kind} plugin '${plugin.name}' failed` }));
+      return this.talkBlocking(
+        this.open({ request, wire, failure: `the ${plugin.kind} plugin '${plugin.name}' failed` }),
+      );
     } catch (error) {
       // It is no fault of the template that happened to need the variables, and `default` must not hide it.
       if (!(error instanceof TemplateError)) throw error;

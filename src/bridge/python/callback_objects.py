@@ -69,7 +69,7 @@ class Objects:
                 return details["path"]
 
         self.play = DescribedPlay()
-        self.play.set_loader(self.loader)
+        self.play._loader = self.loader
         self.play._variable_manager = self.variable_manager
         for keyword, value in details["keywords"].items():
             setattr(self.play, keyword, value)

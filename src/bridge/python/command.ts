@@ -20,7 +20,19 @@ import values from './values.py';
 import vars_plugins from './vars_plugins.py';
 import WORKER from './worker.py';
 
-const PACKAGE = { action_host, actions, caches, callback_objects, callbacks, channel, playbook_objects, runtime, templating, values, vars_plugins };
+const PACKAGE = {
+  action_host,
+  actions,
+  caches,
+  callback_objects,
+  callbacks,
+  channel,
+  playbook_objects,
+  runtime,
+  templating,
+  values,
+  vars_plugins,
+};
 
 export interface BridgedProject {
   readonly folders: ProjectFolders;

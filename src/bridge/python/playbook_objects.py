@@ -24,7 +24,7 @@ def make_task(described, loader):
             return list(described.get("searchPath", ()))
 
     task = DescribedTask()
-    task.set_loader(loader)
+    task._loader = loader
     task._role = described.get("role") and make_role(described["role"])
     for keyword, value in described["keywords"].items():
         setattr(task, keyword, value)
