@@ -51,7 +51,10 @@ export function configure(flags: Partial<RunFlags>, { standalone = false } = {})
 export function announceVersion(config: Config, listener: Listener): void {
   if (config.standalone) return;
   warnOfNewerAnsible(config.versionChoice, (message) => listener({ type: 'warning', message }));
-  if (config.get('DEFAULT_VERBOSITY') > 0) listener({ type: 'message', text: describeChoice(config.versionChoice) });
+  if (config.get('DEFAULT_VERBOSITY') === 0) return;
+  const text = describeChoice(config.versionChoice);
+  if (config.get('VERBOSE_TO_STDERR')) createScreen(config).errorLine(text);
+  else listener({ type: 'message', text });
 }
 
 export async function openProject(

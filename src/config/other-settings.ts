@@ -76,7 +76,6 @@ export const COSMETIC: Readonly<Record<string, Setting>> = {
   PYTHON_MODULE_RLIMIT_NOFILE: setting('int', 'python_module_rlimit_nofile', 'PYTHON_MODULE_RLIMIT_NOFILE', '0'),
   STRING_CONVERSION_ACTION: setting('text', 'string_conversion_action', 'STRING_CONVERSION_ACTION', 'warn'),
   TARGET_LOG_INFO: setting('text', 'target_log_info', 'TARGET_LOG_INFO', ''),
-  VERBOSE_TO_STDERR: setting('bool', 'verbose_to_stderr', 'VERBOSE_TO_STDERR', 'no'),
   COLOR_CHANGED: setting('text', 'colors.changed', 'COLOR_CHANGED', 'yellow'),
   COLOR_DEBUG: setting('text', 'colors.debug', 'COLOR_DEBUG', 'dark gray'),
   COLOR_DEPRECATE: setting('text', 'colors.deprecate', 'COLOR_DEPRECATE', 'purple'),

@@ -201,6 +201,7 @@ export const SETTINGS = {
   DEFAULT_ASK_VAULT_PASS: setting('bool', 'ask_vault_pass', 'ASK_VAULT_PASS', 'no'),
 
   DEFAULT_VERBOSITY: setting('int', 'verbosity', 'VERBOSITY', '0'),
+  VERBOSE_TO_STDERR: setting('bool', 'verbose_to_stderr', 'VERBOSE_TO_STDERR', 'no'),
   ANSIBLE_NOCOLOR: setting('bool', 'nocolor', 'NOCOLOR', 'no'),
   ANSIBLE_FORCE_COLOR: setting('bool', 'force_color', 'FORCE_COLOR', 'no'),
   DISPLAY_SKIPPED_HOSTS: setting('bool', 'display_skipped_hosts', 'DISPLAY_SKIPPED_HOSTS', 'yes'),

@@ -151,7 +151,8 @@ module.exit_json(size=module.params["size"], colour=os.environ["COLOUR"])`,
   });
 
   it('lets other hosts go on while it waits, and reports one that cannot be reached', async () => {
-    const meet = 'self._low_level_execute_command("touch at-%s; until [ -e at-h ] && [ -e at-i ]; do sleep 0.05; done")';
+    const meet =
+      'self._low_level_execute_command("touch at-%s; until [ -e at-h ] && [ -e at-i ]; do sleep 0.05; done")';
     const files = {
       'action_plugins/meet.py': action(`return ${meet.replace('")', '" % task_vars["inventory_hostname"])')}`),
       'hosts.json': JSON.stringify({ all: { hosts: { h: LOCAL, i: LOCAL, gone: { ansible_host: '127.0.0.1' } } } }),

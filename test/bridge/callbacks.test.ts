@@ -106,7 +106,12 @@ class CallbackModule(Default):
       'collections/ansible_collections/acme/tools/plugins/callback/chat.py': says('from a collection', waits),
     };
     const env = { ANSIBLE_CALLBACKS_ENABLED: 'acme.tools.chat' };
-    const { stdout, stderr } = await play('\n- ping:', { files, env, header: 'roles: [web]', flags: ['--output=json'] });
+    const { stdout, stderr } = await play('\n- ping:', {
+      files,
+      env,
+      header: 'roles: [web]',
+      flags: ['--output=json'],
+    });
     expect(stderr.match(/^from .*/gm)!.sort()).toEqual(['from a collection', 'from a role', 'from home']);
     expect(stdout).not.toContain('from ');
   });

@@ -23,6 +23,16 @@ export async function runAction(
   const requests = new ActionRequests(task);
   const wire = new Wire();
   let result: Value = null;
+  async function tidyUp(): Promise<void> {
+    tellJournal(context, requests, result);
+    await requests.temporary.remove().catch((error: unknown) => {
+      if (!(error instanceof TsibleError)) throw error;
+      context.warn(`could not remove the plugin's temporary folder: ${error.message}`);
+    });
+  }
+  // The run does not wait for a task whose time is up, and may be about to close its connections.
+  const onAbort = (): void => void tidyUp();
+  context.signal?.addEventListener('abort', onAbort);
   try {
     result = await python.perform({
       request: { job: 'actions', do: 'run', ...plugin, ...describeTask(task, args, wire) },
@@ -36,11 +46,8 @@ export async function runAction(
     if (!(error instanceof HeldBack)) throw error;
     return { changed: false, skipped: true, msg: `the action plugin (${plugin.name}) does not support check mode` };
   } finally {
-    tellJournal(context, requests, result);
-    await requests.temporary.remove().catch((error: unknown) => {
-      if (!(error instanceof TsibleError)) throw error;
-      context.warn(`could not remove the plugin's temporary folder: ${error.message}`);
-    });
+    context.signal?.removeEventListener('abort', onAbort);
+    if (!context.signal?.aborted) await tidyUp();
   }
   if (!isDict(result)) throw new ModuleFailure(`the action plugin '${plugin.name}' did not return a dictionary`);
   if (isTruthy(result.get('unreachable') ?? false)) throw new UnreachableError(pyStr(result.get('msg') ?? ''));

@@ -2,7 +2,6 @@
 import base64
 import functools
 import importlib
-import inspect
 import os
 import types
 
@@ -69,9 +68,3 @@ def load_plugin(request, *args, **keywords):
     if plugin is None:
         raise ImportError("Ansible could not load %s" % request["path"])
     return plugin
-
-
-def construct(kind, **offered):
-    """Gives a class those of the arguments that it takes in this version of Ansible."""
-    taken = inspect.signature(kind.__init__).parameters
-    return kind(**{name: value for name, value in offered.items() if name in taken})

@@ -114,7 +114,10 @@ export class ShellHost implements Host, Cancellable {
 
   async run(command: Command): Promise<CommandResult> {
     const { signal, argv, cwd } = command;
-    if (command.cleansUp && this.deadline) return new ShellHost(this.servers, this.transfers).run(command);
+    if (command.cleansUp && this.deadline) {
+      // Nobody waits for a task whose time is up, so the connection has to.
+      return this.transfers.writes.track(new ShellHost(this.servers, this.transfers).run(command));
+    }
     const request = runRequest(command);
     signal?.throwIfAborted();
     const { session, leave } = this.enter();
