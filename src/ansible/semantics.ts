@@ -25,6 +25,8 @@ export interface Semantics {
   readonly countsEveryInclude: boolean;
   /** A cache file's name has a schema in it, and its facts are JSON text under `__payload__`. */
   readonly wrapsCachedFacts: boolean;
+  /** A vars plugin that loads by itself runs before the enabled ones, even if `vars_plugins_enabled` names it. */
+  readonly runsSelfLoadingVarsFirst: boolean;
   /** An item that cannot be rendered fails alone, and the rest of its loop still runs. */
   readonly loopsPastFaults: boolean;
   /** `delegate_to` is rendered before `when`, so a fault in it fails a task that would be skipped. */
@@ -90,6 +92,7 @@ function describe(version: AnsibleVersion): Semantics {
     fatalFailsEveryHost: since('2.19'),
     countsEveryInclude: since('2.19'),
     wrapsCachedFacts: since('2.19'),
+    runsSelfLoadingVarsFirst: since('2.17'),
     loopsPastFaults: since('2.19'),
     rendersDelegateFirst: since('2.19'),
     forcesHandlersAfterFatal: since('2.19'),

@@ -61,6 +61,7 @@ export class VarsPlugins {
     const own = projectPlugins(folders, 'vars');
     const names = folders.config.get('VARIABLE_PLUGINS_ENABLED').map((name) => name.replace(/^ansible\.legacy\./, ''));
     const selfLoading = own
+      .filter(({ name }) => folders.config.semantics.runsSelfLoadingVarsFirst || !names.includes(name))
       .filter(({ path }) => !WAITS_TO_BE_ENABLED.test(readBytes(path).toString()))
       .map((file) => ({ name: file.name, found: usable(file), isEnabled: false }));
     const enabled = names.map((name) => {
@@ -80,9 +81,9 @@ export class VarsPlugins {
       throw new TsibleError(`the vars plugin '${name}' cannot be loaded`, { code: 'plugin', hint });
     }
     const described = this.ask(found, 'describe');
-    // One that loads by itself keeps its place, even if the setting names it too.
     const loadsByItself = !found.name.includes('.') && described.get('needsEnabling') !== true;
-    if (loadsByItself === isEnabled) return [];
+    const hasRunAlready = loadsByItself && this.project.folders.config.semantics.runsSelfLoadingVarsFirst;
+    if (isEnabled ? hasRunAlready : !loadsByItself) return [];
     const stages = this.stagesOf(described.get('stage') ?? undefined);
     return [{ stages, read: (folder, entities) => this.ask(found, 'read', folder, entities) }];
   }

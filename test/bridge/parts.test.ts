@@ -57,7 +57,7 @@ it('finds a redirect however the YAML is laid out', () => {
 
 it.for([
   ['shellcheck', '--shell=sh', 'src/bridge/modules/launch.sh'],
-  ['pyflakes3', 'src/bridge/modules/launch.py', 'src/bridge/plugins/worker.py'],
+  ['pyflakes3', 'src/bridge/modules/launch.py', 'src/bridge/python'],
 ])("%s finds no fault in the bridge's scripts", ([program, ...args], { skip }) => {
   if (!needs(program!)) skip();
   const { status, stdout, stderr } = spawnSync(program!, args, { cwd: ROOT, encoding: 'utf8' });

@@ -34,12 +34,13 @@ describe.skipIf(!needs('ansible-playbook'))('vars plugins', () => {
     'plugins/named.py': plugin('named', NAMED),
   };
 
-  // Each expectation is what ansible-core 2.16.3 and 2.20.3 print.
+  // Each expectation is what ansible-core 2.16.3 prints, or 2.20.3 where the row says so.
   it.for([
     ['', '<files site ->'],
     ['vars_plugins_enabled = host_group_vars,named', '<named site site>'],
     ['vars_plugins_enabled = named,host_group_vars', '<files site site>'],
-    ['vars_plugins_enabled = named,auto', '<named site site>'],
+    ['vars_plugins_enabled = named,auto', '<auto site site>'],
+    ['vars_plugins_enabled = named,auto\n[tsible]\nansible_version = 2.20', '<named site site>'],
     ['vars_plugins_enabled = host_group_vars,named\n[named]\nstage = inventory', '<files site inventory>'],
     ['run_vars_plugins = start', '<auto inventory ->'],
   ])('rank as under Ansible with %j', async ([settings, expected]) => {
