@@ -6,12 +6,18 @@ import type { ModuleContext } from '../../modules/context';
 import { type Dict, dictOf } from '../../python/values';
 import { readResult } from '../modules/result';
 
+/**
+ * Ansible lets a job outlive its limit by some seconds, and plugins count on it: `iptables_state` waits out the whole
+ * limit before it rolls back rules that lock the controller out.
+ */
+const GRACE_SECONDS = 30;
+
 /** A host on which a program is started and left. It answers as a module that has started would. */
 export function detaching(host: Host, job: { readonly id: string; readonly seconds: number }): Host {
   return {
     ...delegating(host),
     async run(command) {
-      const started = await startJob(host, command, { ...job, shown: 'a module', strip: false });
+      const started = await startJob(host, command, { id: job.id, seconds: job.seconds + GRACE_SECONDS, shown: 'a module', strip: false });
       return { code: 0, stdout: Buffer.from(`${JSON.stringify(started)}\n`), stderr: Buffer.alloc(0) };
     },
   };
