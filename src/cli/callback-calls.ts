@@ -1,13 +1,13 @@
 // From a run's events to the calls that Ansible makes on a callback plugin. callback_objects.py reads the details.
 import { parseBoolean } from '../ansible/booleans';
 import type { CallbackCall } from '../bridge/callbacks/process';
-import type { Playbook, Task } from '../playbook/model';
+import { type Playbook, type Task, tasksIn } from '../playbook/model';
 import { writtenArguments } from '../playbook/task';
 import type { Project } from '../project/project';
 import { pyStr } from '../python/repr';
 import { type Dict, type Loose, type Value, dictOf } from '../python/values';
 import type { HostResult, Recap, RunEvent, Status, TaskInfo } from '../runner/events';
-import { describeForPlugins } from '../runner/task-description';
+import { describeForPlugins, describeRole } from '../runner/task-description';
 import { declaredModule } from '../runner/task/arguments';
 
 type Event<Type> = Extract<RunEvent, { type: Type }>;
@@ -100,7 +100,14 @@ export class CallbackCalls {
       check_mode: options.isDryRun ?? false,
     };
     const groups = new Map(hosts.map((host) => [host, groupsOf(host)]));
-    return call('v2_playbook_on_play_start', { path: `${place.file}:${place.line}`, keywords, groups });
+    const roles = (play?.roles ?? []).map(describeRole);
+    // Callbacks count these, to show progress.
+    const tasks = [...tasksIn(play?.sections.flat() ?? [])].map((task) => ({
+      path: `${task.place.file}:${task.place.line}`,
+      resolvedAction: pyStr(task.action),
+      keywords: { name: pyStr(task.name ?? ''), action: pyStr(task.action) },
+    }));
+    return call('v2_playbook_on_play_start', { path: `${place.file}:${place.line}`, keywords, groups, roles, tasks });
   }
 
   private endPlaybook({ stats, customStats }: Recap): CallbackCall[] {

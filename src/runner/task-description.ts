@@ -1,6 +1,6 @@
 // A task as Python plugins see it. `make_task` in the bridge's playbook_objects.py reads this.
 import type { ModuleDeclaration } from '../modules/module';
-import { type Task, fullRoleName } from '../playbook/model';
+import { type RoleUse, type Task, fullRoleName } from '../playbook/model';
 import type { Loose } from '../python/values';
 import type { TaskInfo } from './events';
 
@@ -15,7 +15,11 @@ export function describeForPlugins(task: Task, info: TaskInfo, module?: ModuleDe
     path: `${info.place.file}:${info.place.line}`,
     isHandler: info.isHandler,
     resolvedAction: module && owner ? `${owner}.${module.name}` : info.action,
-    role: role && { name: role.name, path: role.path, collection: role.collection ?? null },
+    role: role && describeRole(role),
     keywords: { name: task.name ? name : '', action: info.action, tags: [...tags], collections: [...collections] },
   };
+}
+
+export function describeRole({ name, path, collection }: RoleUse): Record<string, Loose> {
+  return { name, path, collection: collection ?? null };
 }

@@ -81,6 +81,12 @@ describe.skipIf(!needs('ansible-playbook', 'sshd', 'patch'))('an action plugin',
     expect([real.read('target'), readdirSync(join(real.cwd, 'tmp'))]).toEqual(['two\n', []]);
   });
 
+  it('runs ansible.utils.update_fact, which reads `vars`', async () => {
+    const task = '\n- ansible.utils.update_fact: { updates: [{ path: ports.0, value: 2222 }] }';
+    const { results } = await play(task, { header: 'vars: { ports: [22, 80] }' });
+    expect(results).toMatchObject([{ changed: true, ports: [2222, 80] }]);
+  });
+
   it('makes a command in a dry run only if it heeds check mode', async () => {
     const touch = 'self._low_level_execute_command("touch " + args["path"])';
     const files = {

@@ -15,7 +15,7 @@ describeOnScratchHost('bridged modules over SSH with become', import.meta.filena
     administer(`
       useradd -m -p '*' deployer
       echo 'deployer ALL=(ALL) NOPASSWD: ALL' >/etc/sudoers.d/deployer
-      rm -rf /tmp/tsible-module.*`);
+      rm -rf /tmp/tsible-module.* /tmp/tsible-action.*`);
     sshd = await startSshd();
     hostVars = { ...sshd.vars, ansible_user: 'deployer' };
   });
@@ -29,6 +29,21 @@ describeOnScratchHost('bridged modules over SSH with become', import.meta.filena
     const { results } = await play(task.repeat(2), { hostVars, header });
     expect(results).toMatchObject([{ changed: true }, { changed: false, failed: false }]);
     expect(realpathSync('/usr/bin/demo')).toBe(realpathSync('/bin/true'));
+  });
+
+  it("gives an action plugin's files and commands to the become user", async () => {
+    const files = {
+      'action_plugins/who.py': `from ansible.plugins.action import ActionBase
+class ActionModule(ActionBase):
+    def run(self, tmp=None, task_vars=None):
+        script = self._transfer_data(self._make_tmp_path() + "script", "#!/bin/sh\\nid -un")
+        self._fixup_perms2([script])
+        login = self._low_level_execute_command("id -un", sudoable=False)
+        return {"users": self._low_level_execute_command(script)["stdout_lines"] + login["stdout_lines"]}`,
+    };
+    const { results } = await play('\n- who:', { hostVars, header: 'become: true\n  become_user: nobody', files });
+    expect(results).toMatchObject([{ users: ['nobody', 'deployer'] }]);
+    expect(readdirSync('/tmp').filter((name) => name.startsWith('tsible-action.'))).toEqual([]);
   });
 
   it('runs as a user who has no home', async () => {

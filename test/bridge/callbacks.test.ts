@@ -82,12 +82,16 @@ extends_documentation_fragment: [default_callback, result_format_callback]
 from ansible.plugins.callback.default import CallbackModule as Default
 class CallbackModule(Default):
     CALLBACK_NAME = "mine"
+    def v2_playbook_on_play_start(self, play):
+        super().v2_playbook_on_play_start(play)
+        self._display.display("%d STEPS" % sum(map(len, play.get_tasks())))
     def v2_playbook_on_task_start(self, task, is_conditional):
         self._display.display("STEP %s %s" % (task.name, task.args))`,
       'ansible.cfg': '[defaults]\ncallback_plugins = plugins\nstdout_callback = mine\ncallbacks_enabled = junit',
     });
     const { stdout, stderr, code } = await tsible(['run', '-v', ...RUN], { cwd, env: { JUNIT_OUTPUT_DIR: 'junit' } });
     expect([code, stderr]).toEqual([0, expect.not.stringContaining('callback plugin')]);
+    expect(stdout).toContain('7 STEPS');
     expect(stdout).toContain("STEP shown {'msg': 'hello'}");
     expect(stdout).toMatch(/changed: \[h -> localhost\][^]*\.\.\.ignoring[^]*"msg": "hello"[^]*h +: ok=8 +changed=5/);
     expect(stdout.match(/PLAY RECAP/g)).toHaveLength(1);

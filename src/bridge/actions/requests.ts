@@ -65,7 +65,7 @@ export class ActionRequests {
     const name = pyStr(details.get('name')!);
     const given = details.get('args') as Dict;
     if (job && /(^|\.)async_status$/.test(name) && given.get('jid') === job.id) {
-      return jobStatus(this.context, job.id, given.get('mode') === 'cleanup');
+      return jobStatus(this.context, job, given.get('mode') === 'cleanup');
     }
     const { module, args } = await chooseModule(this.task, name, given, details.get('isAction') === true);
     const leftRunning = details.get('isAsync') === true && job?.isDetached ? job : undefined;
@@ -78,6 +78,7 @@ export class ActionRequests {
       args,
       environment: new Map(pairs.map(([key, value]) => [pyStr(key), pyStr(value)])),
       isCheck: details.get('isCheck') === true,
+      isDetached: leftRunning !== undefined,
       adapt: (host) => (leftRunning && module.bridged ? detaching(host, leftRunning) : this.temporary.outlasting(host)),
     });
     this.hasKnownChange ||= result.get('changed') === true;

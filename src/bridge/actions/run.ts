@@ -64,6 +64,7 @@ function describeTask({ context, described, route }: ActionTask, args: Dict, wir
   };
   const keywords = { ...described.keywords, ...modes, ...become, args, environment: [new Map(context.environment)] };
   const { searchPath } = templar.surroundings;
+  // Python makes `vars` from the others.
   const names = [...templar.variables.names()].filter((name) => name !== 'vars');
   const login = loginOf(route);
   return {

@@ -11,6 +11,8 @@ export interface InnerCall {
   readonly environment: ReadonlyMap<string, string>;
   /** The plugin asks for check mode. It cannot take a module out of a dry run. */
   readonly isCheck: boolean;
+  /** The plugin asks to leave it running as the task's job. */
+  readonly isDetached: boolean;
   /** Changes what the module sees of its host. */
   readonly adapt: (host: Host) => Host;
 }

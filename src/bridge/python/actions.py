@@ -28,6 +28,7 @@ def run(plugin_class, request):
         variables.pop("omit", None)
         if request["trustsArguments"]:
             task.args = with_trusted_expressions(task.args)
+    variables["vars"] = dict(variables)
     play_context = make_play_context(decode(request["playContext"]))
     connection = action_host.Connection(play_context, decode(request["connectionOptions"]))
     action = load_plugin(

@@ -11,7 +11,7 @@ from ansible.playbook.play import Play
 from ansible.playbook.play_context import PlayContext
 from ansible.vars.manager import VariableManager
 
-from .playbook_objects import make_task
+from .playbook_objects import make_role, make_task
 from .runtime import data_loader
 
 RESULT = getattr(task_result, "CallbackTaskResult", None) or task_result.TaskResult
@@ -73,6 +73,10 @@ class Objects:
         self.play._variable_manager = self.variable_manager
         for keyword, value in details["keywords"].items():
             setattr(self.play, keyword, value)
+        self.play.roles = [make_role(role) for role in details["roles"]]
+        block = Block(play=self.play)
+        block.block = [make_task(task, self.loader) for task in details["tasks"]]
+        self.play.tasks = [block]
         for name, groups in details["groups"].items():
             self.host(name)
             for group in groups:

@@ -27,7 +27,8 @@ export async function withActionPlugin(call: Call, contextOf: ContextMaker, job?
   const keywords = {
     ...described.keywords,
     delegate_to: call.delegate ?? null,
-    async_val: job?.seconds ?? 0,
+    // Ansible refuses a job in check mode, where a dry run goes on without one.
+    async_val: call.mode === 'off' ? (job?.seconds ?? 0) : 0,
     poll: call.own.number('poll') ?? play.run.config.get('DEFAULT_POLL_INTERVAL'),
   };
   const action: ActionTask = {
@@ -45,11 +46,16 @@ export async function withActionPlugin(call: Call, contextOf: ContextMaker, job?
 }
 
 async function runInner(outer: Call, inner: InnerCall, contextOf: ContextMaker): Promise<Dict> {
-  const { module, args, environment, isCheck, adapt } = inner;
+  const { module, args, environment, isCheck, isDetached, adapt } = inner;
   const mode = isCheck && outer.mode === 'off' ? 'isolated' : outer.mode;
   const call: Call = { ...outer, module, args, environment, mode };
   const plain = contextOf(call);
-  const context = Object.create(plain, { host: { get: () => adapt(plain.host) } }) as ModuleContext;
+  const control: unknown = isDetached
+    ? plain.control
+    : Object.create(plain.control, { background: { value: undefined } });
+  // A context connects when its host is first read, so it cannot be spread.
+  const overrides = { host: { get: () => adapt(plain.host) }, control: { value: control } };
+  const context = Object.create(plain, overrides) as ModuleContext;
   const { result, handedOver } = await withHandOver(call, context);
   tellJournal(call, { result, effects: [], bridged: handedOver ?? module.bridged });
   return result;
