@@ -89,8 +89,8 @@ export class Project implements LoadingTools, VariableSources {
       this.variables.clearFacts(host);
   }
 
-  get varsPlugins(): readonly VarsPlugin[] {
-    return this.library.varsPlugins.list();
+  get varsPlugins(): readonly VarsPlugin[] | undefined {
+    return this.config.standalone ? undefined : this.library.varsPlugins.list();
   }
 
   get tags(): TagChoice {

@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { project, tsible } from '../support/cli';
+import { cleanEnvironment, project, tsible } from '../support/cli';
 import { testSshd } from '../support/hosts';
 import { needs } from '../support/needs';
 import { LOCAL, play, tripwire } from './play';
@@ -85,6 +85,19 @@ describe.skipIf(!needs('ansible-playbook', 'sshd', 'patch'))('an action plugin',
     const task = '\n- ansible.utils.update_fact: { updates: [{ path: ports.0, value: 2222 }] }';
     const { results } = await play(task, { header: 'vars: { ports: [22, 80] }' });
     expect(results).toMatchObject([{ changed: true, ports: [2222, 80] }]);
+  });
+
+  it('returns templates that are rendered just where Ansible renders them', async () => {
+    const files = {
+      'action_plugins/give.py': action(
+        'return {"ansible_facts": {"fact": task_vars["sum"], "made": "{{ 3 + 3 }}"}, "value": task_vars["sum"]}',
+      ),
+    };
+    const tasks = '\n- { give: {}, register: given }\n- debug: msg="<{{ given.value }} {{ fact }} {{ made }}>"';
+    const { results, cwd } = await play(tasks, { files, header: 'vars: { sum: "{{ 1 + 1 }}" }' });
+    const command = 'ansible-playbook -i hosts.json play.yml </dev/null 2>&1 | cat';
+    const theirs = execFileSync('sh', ['-c', command], { cwd, env: cleanEnvironment(cwd) }).toString();
+    expect(results[1].msg).toBe(/"msg": "(<.*>)"/.exec(theirs)![1]);
   });
 
   it('makes a command in a dry run only if it heeds check mode', async () => {

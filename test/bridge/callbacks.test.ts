@@ -120,21 +120,27 @@ class CallbackModule(Default):
     expect(stdout).not.toContain('from ');
   });
 
-  it('cannot fail or stall a run, nor lose its output', async () => {
+  it('cannot stall a run', async () => {
+    const hangs = callback('CALLBACK_TYPE = "stdout"\ndef v2_playbook_on_start(self, playbook): time.sleep(600)');
+    const env = { ANSIBLE_STDOUT_CALLBACK: 'hangs', TSIBLE_CALLBACK_WAIT: '1' };
+    const { code, stdout, stderr } = await play('\n- ping:', { files: { 'callback_plugins/hangs.py': hangs }, env });
+    expect([code, stdout]).toEqual([0, expect.stringMatching(/ok: \[h\][^]*PLAY RECAP/)]);
+    expect(stderr).toContain("'hangs' was still busy after the run");
+  });
+
+  it('cannot fail a run, nor lose its output', async () => {
     const files = {
       'callback_plugins/garbled.py': 'class CallbackModule(',
       'callback_plugins/raises.py': callback('def v2_runner_on_ok(self, result): 1 / 0'),
-      'callback_plugins/hangs.py': callback('def v2_playbook_on_start(self, playbook): time.sleep(600)'),
       'callback_plugins/dies.py': callback('CALLBACK_TYPE = "stdout"\ndef v2_runner_on_ok(self, result): os._exit(1)'),
     };
-    const env = { ANSIBLE_STDOUT_CALLBACK: 'dies', ANSIBLE_CALLBACKS_ENABLED: 'absent', TSIBLE_CALLBACK_WAIT: '6' };
+    const env = { ANSIBLE_STDOUT_CALLBACK: 'dies', ANSIBLE_CALLBACKS_ENABLED: 'absent', TSIBLE_CALLBACK_WAIT: '100' };
     const { code, stdout, stderr } = await play('\n- debug: msg=first\n- debug: msg=second', { files, env });
     expect(code).toBe(0);
     expect(stdout).toMatch(/"first"[^]*"second"[^]*PLAY RECAP/);
     const warnings = stderr.replace(/\s+/g, ' ');
     expect(warnings).toContain("'absent' was not found");
     expect(warnings).toContain("'garbled' could not be loaded");
-    expect(warnings).toContain("'hangs' was still busy after the run");
     expect(warnings).toContain("'dies' ended before the run did");
     expect(warnings.match(/'raises' failed in v2_runner_on_ok: ZeroDivisionError/g)).toHaveLength(1);
   });

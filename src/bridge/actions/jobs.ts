@@ -36,18 +36,28 @@ export function detaching(host: Host, job: Job): Host {
   };
 }
 
-/** A job may cut the host off for a while, so it is asked after until it can no longer be running. */
-export async function jobStatus(context: ModuleContext, job: Job, cleansUp: boolean): Promise<Dict> {
-  const lastTry = Date.now() + (job.seconds + GRACE_SECONDS) * 1000;
-  for (;;) {
+/** A job may cut the host off for a while, so logging in is tried until `lastTry`, when the job can no longer be running. */
+export async function logInDespiteJob({ connection, signal }: ModuleContext, lastTry: number): Promise<void> {
+  while (Date.now() < lastTry) {
     try {
-      return await (cleansUp ? erase(context, job.id) : readStatus(context, job.id));
+      await connection.hostWithoutBecome().identity();
+      return;
     } catch (error) {
-      if (!(error instanceof UnreachableError) || Date.now() > lastTry) throw error;
+      if (!(error instanceof UnreachableError)) throw error;
     }
-    await sleep(RETRY_MS, undefined, { signal: context.signal }).catch(() => context.signal?.throwIfAborted());
-    await context.connection.reconnect();
+    await sleep(RETRY_MS);
+    signal?.throwIfAborted();
+    await connection.reconnect();
   }
+}
+
+/** When a job that starts now will have ended. */
+export function endOfJob({ seconds }: Job): number {
+  return Date.now() + (seconds + GRACE_SECONDS) * 1000;
+}
+
+export function jobStatus(context: ModuleContext, { id }: Job, cleansUp: boolean): Promise<Dict> {
+  return cleansUp ? erase(context, id) : readStatus(context, id);
 }
 
 async function erase({ host }: ModuleContext, id: string): Promise<Dict> {

@@ -10,7 +10,7 @@ import { PyBytes } from '../../python/bytes';
 import { pyStr } from '../../python/repr';
 import type { Dict, Value } from '../../python/values';
 import { chooseModule } from './inner-modules';
-import { detaching, jobStatus } from './jobs';
+import { detaching, endOfJob, jobStatus, logInDespiteJob } from './jobs';
 import type { ActionTask } from './task';
 import { TemporaryFolders } from './temporary';
 
@@ -23,6 +23,7 @@ export class ActionRequests {
   /** A module or a transfer changed something, which the journal has been told of. */
   hasKnownChange = false;
   private ignoresCheckMode = false;
+  private jobEnds?: number;
   private readonly context: ModuleContext;
 
   constructor(private readonly task: ActionTask) {
@@ -32,6 +33,7 @@ export class ActionRequests {
 
   async answer(question: string, details: Dict): Promise<Value> {
     const text = (key: string): string => pyStr(details.get(key)!);
+    if (this.jobEnds !== undefined && question !== 'reconnect') await logInDespiteJob(this.context, this.jobEnds);
     switch (question) {
       case 'module':
         return this.runModule(details);
@@ -81,6 +83,7 @@ export class ActionRequests {
       isDetached: leftRunning !== undefined,
       adapt: (host) => (leftRunning && module.bridged ? detaching(host, leftRunning) : this.temporary.outlasting(host)),
     });
+    if (leftRunning) this.jobEnds = endOfJob(leftRunning);
     this.hasKnownChange ||= result.get('changed') === true;
     addOutputLines(result, true);
     return result;

@@ -11,6 +11,7 @@ import type { PluginFile } from '../plugins/named';
 import type { PythonPlugins } from '../plugins/python';
 import { Wire } from '../plugins/wire';
 import { ActionRequests, HeldBack } from './requests';
+import { finishResult } from './result';
 import type { ActionTask } from './task';
 
 export async function runAction(
@@ -51,7 +52,7 @@ export async function runAction(
   }
   if (!isDict(result)) throw new ModuleFailure(`the action plugin '${plugin.name}' did not return a dictionary`);
   if (isTruthy(result.get('unreachable') ?? false)) throw new UnreachableError(pyStr(result.get('msg') ?? ''));
-  return withoutInstructions(result, context);
+  return finishResult(result, context);
 }
 
 function describeTask({ context, described, route }: ActionTask, args: Dict, wire: Wire): Record<string, Loose> {
@@ -101,28 +102,4 @@ function tellJournal({ journal, checkMode, task }: ModuleContext, requests: Acti
   const brokeOff = !isDict(result) || ['failed', 'unreachable'].some((key) => isTruthy(result.get(key) ?? false));
   const isUnseen = requests.hasRunCommand ? isChanged || brokeOff : isChanged && !requests.hasKnownChange;
   if (isUnseen && checkMode === 'off') journal?.cannotUndo(task.action);
-}
-
-/** Some keys of a result are instructions to Ansible. They are carried out, and left out of the result. */
-function withoutInstructions(result: Dict, { control }: ModuleContext): ModuleResult {
-  const texts = (value: Value | undefined): string[] => [value ?? []].flat().map(pyStr);
-  const dictAt = (owner: Dict, key: string): Dict => {
-    const value = owner.get(key) ?? null;
-    return isDict(value) ? value : new Map<Value, Value>();
-  };
-  if (isTruthy(result.get('_ansible_verbose_always') ?? false)) control.showResult((key) => key !== 'failed');
-  const host = dictAt(result, 'add_host');
-  if (host.has('host_name')) {
-    const isNew = control.addHost(pyStr(host.get('host_name')!), texts(host.get('groups')), dictAt(host, 'host_vars'));
-    result.set('changed', isNew);
-  }
-  const group = result.get('add_group');
-  if (group) result.set('changed', control.joinGroup(pyStr(group), texts(result.get('parent_groups'))));
-  const stats = dictAt(result, 'ansible_stats');
-  if (stats.has('data')) {
-    const manner = { perHost: stats.get('per_host') === true, aggregate: stats.get('aggregate') !== false };
-    control.setStats(dictAt(stats, 'data'), manner);
-  }
-  const kept = [...result].filter(([key]) => key !== 'invocation' && !pyStr(key).startsWith('_ansible_'));
-  return Object.fromEntries(kept.map(([key, value]) => [pyStr(key), value]));
 }

@@ -45,7 +45,8 @@ def run(plugin_class, request):
     if not heeds_check_mode(plugin_class):
         action_host.ask("ignores check mode")
     try:
-        return encode(run_to_result(action, variables))
+        # Before 2.19 nothing in a result is ever rendered. Since then, what the user wrote still is.
+        return encode(run_to_result(action, variables), keeps_templates=tracks_trust())
     finally:
         loader.cleanup_all_tmp_files()
 
