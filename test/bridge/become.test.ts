@@ -1,10 +1,10 @@
-import { existsSync, readdirSync, realpathSync } from 'node:fs';
+import { readdirSync } from 'node:fs';
 import { afterAll, beforeAll, expect, it } from 'vitest';
 import { administer, describeOnScratchHost } from '../support/scratch';
 import { type Sshd, startSshd } from '../support/sshd';
 import { play } from './play';
 
-const NEEDS = ['sshd', 'sudo', 'ansible-playbook', 'update-alternatives'];
+const NEEDS = ['sshd', 'sudo', 'ansible-playbook', 'git'];
 
 describeOnScratchHost('bridged modules over SSH with become', import.meta.filename, NEEDS, () => {
   let sshd: Sshd;
@@ -21,14 +21,15 @@ describeOnScratchHost('bridged modules over SSH with become', import.meta.filena
   });
   afterAll(() => sshd.stop());
 
-  it('runs alternatives as root, in check mode too', async () => {
-    const task = '\n- community.general.alternatives: name=demo link=/usr/bin/demo path=/bin/true';
+  it('runs git_config as root, in check mode too', async () => {
+    const task = '\n- community.general.git_config: name=demo.key value=set scope=system';
+    const setting = () => administer('git config --system demo.key || :');
     const header = 'become: true';
     expect((await play(task, { hostVars, header, flags: ['--check'] })).results).toMatchObject([{ changed: true }]);
-    expect(existsSync('/usr/bin/demo')).toBe(false);
+    expect(setting()).toBe('');
     const { results } = await play(task.repeat(2), { hostVars, header });
     expect(results).toMatchObject([{ changed: true }, { changed: false, failed: false }]);
-    expect(realpathSync('/usr/bin/demo')).toBe(realpathSync('/bin/true'));
+    expect(setting()).toBe('set\n');
   });
 
   it("gives an action plugin's files and commands to the become user", async () => {

@@ -107,7 +107,7 @@ function mounts(survey: Survey): Facts[] {
   });
 }
 
-function usage(numbers: readonly number[] | undefined): Facts {
+export function usage(numbers: readonly number[] | undefined): Facts {
   if (!numbers) return {};
   const [unit = 0, blockSize, blocks = 0, freeBlocks = 0, inodes = 0, freeInodes = 0] = numbers;
   return {

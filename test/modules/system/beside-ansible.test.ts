@@ -2,7 +2,18 @@
 import { describe, test } from 'vitest';
 import { canUseScratchHosts, expectSameResults, readBeside } from '../../support/side-by-side';
 
-const AREAS = ['pamd', 'pam-limits', 'sudoers', 'mount', 'timezone', 'hostname'];
+const AREAS = [
+  'pamd',
+  'pam-limits',
+  'sudoers',
+  'mount',
+  'timezone',
+  'hostname',
+  'dpkg-divert',
+  'alternatives',
+  'locale-gen',
+  'mount-facts',
+];
 
 /** Times of day, and the process ids in the names of backups. */
 function steady(result) {
@@ -12,10 +23,13 @@ function steady(result) {
   return JSON.parse(text);
 }
 
-describe.skipIf(!canUseScratchHosts('visudo', 'dpkg-reconfigure', '/usr/share/zoneinfo'))("Ansible's results", () => {
-  test.each(AREAS)('%s', async (area) => {
-    const setUp = readBeside(import.meta.dirname, `${area}-host.sh`);
-    const tasks = readBeside(import.meta.dirname, `${area}-tasks.yml`);
-    await expectSameResults(new URL(`recorded/${area}.json`, import.meta.url), { setUp, tasks }, steady);
-  });
-});
+describe.skipIf(!canUseScratchHosts('visudo', 'locale-gen', 'dpkg-reconfigure', '/usr/share/zoneinfo'))(
+  "Ansible's results",
+  () => {
+    test.each(AREAS)('%s', async (area) => {
+      const setUp = readBeside(import.meta.dirname, `${area}-host.sh`);
+      const tasks = readBeside(import.meta.dirname, `${area}-tasks.yml`);
+      await expectSameResults(new URL(`recorded/${area}.json`, import.meta.url), { setUp, tasks }, steady);
+    });
+  },
+);

@@ -51,6 +51,27 @@ state | diff before -`;
     expect(output).toMatch(/what is mounted[^]*the running host's name|the running host's name[^]*what is mounted/);
   });
 
+  test('the items of a loop build on each other', async () => {
+    const tasks = `
+- pam_limits: { dest: /srv/new.conf, domain: joe, limit_type: hard, limit_item: '{{ item }}', value: 1 }
+  loop: [core, nproc, core]
+- pamd: { path: /srv, name: demo, type: auth, control: required, module_path: a.so, state: args_present, module_arguments: '{{ item }}' }
+  loop: [x, n=1, n=2]`;
+    const script = `echo 'auth required a.so' >/srv/demo\n$PLAYBOOK play.yml >/dev/null\ngrep -hv '^#' /srv/new.conf /srv/demo`;
+    expect(await onScratchHost('tsible', script, { 'play.yml': play(tasks) })).toBe(
+      'joe\thard\tcore\t1\njoe\thard\tnproc\t1\nauth       required a.so x n=2\n',
+    );
+  });
+
+  test('opts_no_log keeps the options out of everything that is printed', async () => {
+    const tasks =
+      '\n- mount: { path: /srv/x, src: x, fstype: tmpfs, opts: password=hunter2, opts_no_log: true, state: STATE }';
+    const files = { 'play.yml': play(tasks.replace('STATE', 'present') + tasks.replace('STATE', 'ephemeral')) };
+    const output = await onScratchHost('tsible', '$PLAYBOOK play.yml --diff -vvvv 2>&1 || :', files);
+    expect(output).toContain('Error mounting /srv/x');
+    expect(output).not.toContain('hunter2');
+  });
+
   test('undo never removes what a new mount holds', async () => {
     const script = `mkdir /srv/kept; echo precious >/srv/kept/file
 $PLAYBOOK play.yml --journal journal

@@ -25,6 +25,9 @@ const tasks = `
 - { name: not a zone, timezone: { name: zone.tab } }
 - { name: outside the zones, timezone: { name: ../zoneinfo/UTC } }
 - { name: two names, hostname: { name: a b } }
+- { name: relative diversion, dpkg_divert: { path: a } }
+- { name: outside the records, alternatives: { name: ../status, path: /bin/true, state: absent } }
+- { name: outside the boot files, modprobe: { name: ../passwd, persistent: absent } }
 - { name: untouched, shell: cmp /etc/sudoers /srv/sudoers && cat /etc/pam.d/demo && ls /srv }`;
 
 describe.skipIf(!canUseScratchHosts('visudo', 'dpkg-reconfigure'))('system modules', () => {
@@ -45,7 +48,26 @@ describe.skipIf(!canUseScratchHosts('visudo', 'dpkg-reconfigure'))('system modul
       'not a zone': refused('is not available'),
       'outside the zones': refused('is not available'),
       'two names': refused('not a valid host name'),
+      'relative diversion': refused('must be absolute'),
+      'outside the records': refused("name must be a file's name"),
+      'outside the boot files': refused('is not the name of a kernel module'),
       untouched: { stdout: expect.stringMatching(/^auth required pam_env.so\n(?![^]*^(x|none)$)/m) },
     });
+  });
+});
+
+describe.skipIf(!canUseScratchHosts('timeout'))('mount_facts', () => {
+  test('does with a mount that hangs what on_timeout says', async () => {
+    const setUp = `mkdir /srv/bin
+printf '#!/bin/sh\\nexec sleep 600\\n' >/srv/bin/stat; chmod 755 /srv/bin/stat
+echo 'server:/a /srv nfs ro 0 0' >/etc/fstab`;
+    const slow = 'environment: { PATH: "/srv/bin:/usr/bin:/bin" }';
+    const tasks = `
+- { name: error, mount_facts: { sources: static, timeout: 0.1 }, ${slow} }
+- { name: ignore, mount_facts: { sources: static, timeout: 0.1, on_timeout: ignore }, ${slow} }`;
+    const { error, ignore } = await resultsOf('tsible', { setUp, tasks });
+    expect(error).toMatchObject({ failed: true, msg: expect.stringContaining('for mount /srv after 0.1 seconds') });
+    expect(ignore).toHaveProperty(['ansible_facts', 'mount_points', '/srv', 'fstype'], 'nfs');
+    expect(ignore).not.toHaveProperty(['ansible_facts', 'mount_points', '/srv', 'size_total']);
   });
 });

@@ -1,0 +1,2 @@
+rm -rf /srv/*
+touch /srv/one /srv/two /srv/two.1
