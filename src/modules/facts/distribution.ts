@@ -12,18 +12,24 @@ const SYSTEMS: ReadonlyMap<string, readonly [name: string, family: string]> = ne
     centos: ['CentOS', 'RedHat'],
     cloudlinux: ['CloudLinux', 'RedHat'],
     debian: ['Debian', 'Debian'],
+    deepin: ['Deepin', 'Debian'],
     devuan: ['Devuan', 'Debian'],
+    eurolinux: ['EuroLinux', 'RedHat'],
     fedora: ['Fedora', 'RedHat'],
     flatcar: ['Flatcar', 'Flatcar'],
     gentoo: ['Gentoo', 'Gentoo'],
     kali: ['Kali', 'Debian'],
     linuxmint: ['Linux Mint', 'Debian'],
     manjaro: ['Archlinux', 'Archlinux'],
+    neon: ['KDE neon', 'Debian'],
     ol: ['OracleLinux', 'RedHat'],
     openeuler: ['openEuler', 'RedHat'],
     'opensuse-leap': ['openSUSE Leap', 'Suse'],
+    'opensuse-microos': ['openSUSE MicroOS', 'Suse'],
     'opensuse-tumbleweed': ['openSUSE Tumbleweed', 'Suse'],
     openwrt: ['OpenWrt', 'OpenWrt'],
+    osmc: ['OSMC', 'Debian'],
+    parrot: ['Parrot', 'Debian'],
     pop: ['Pop!_OS', 'Debian'],
     raspbian: ['Debian', 'Debian'],
     rhel: ['RedHat', 'RedHat'],
@@ -70,7 +76,7 @@ export function distributionFacts(survey: Survey): Facts {
   }
   const release = osRelease(survey);
   const id = release.get('ID')?.toLowerCase() ?? '';
-  const [name, family] = SYSTEMS.get(id) ?? unlisted(release);
+  const [name, family] = namesOf(id, release);
   const version = versionOf(id, release, survey);
   const isRedHat = family === 'RedHat' && survey.file('/etc/redhat-release') !== undefined;
   return {
@@ -92,17 +98,26 @@ function described(distribution: string, family: string, version: string, releas
   };
 }
 
-/** A system that is not listed belongs to the family that it says it is like. */
-function unlisted(release: ReadonlyMap<string, string>): readonly [string, string] {
+/** As in Ansible, a system that is not listed is a family of its own, whatever it says it is like. */
+function namesOf(id: string, release: ReadonlyMap<string, string>): readonly [name: string, family: string] {
   const name = release.get('NAME') ?? 'OtherLinux';
-  const relatives = (release.get('ID_LIKE') ?? '').split(' ').map((id) => (id === 'suse' ? 'sles' : id));
-  return [name, relatives.map((id) => SYSTEMS.get(id)?.[1]).find(Boolean) ?? name];
+  if (name === 'LMDE') return ['Linux Mint Debian Edition', 'Debian'];
+  return SYSTEMS.get(id) ?? [name, name];
+}
+
+/** The package managers of the system's family, or of the one that it says it is like. */
+function ownManagers(survey: Survey): readonly string[] {
+  const release = osRelease(survey);
+  const ids = [release.get('ID') ?? '', ...(release.get('ID_LIKE') ?? '').split(' ')];
+  const family = ids.map((id) => SYSTEMS.get(id === 'suse' ? 'sles' : id.toLowerCase())?.[1]).find(Boolean);
+  return FAMILY_MANAGERS[family ?? ''] ?? [];
 }
 
 function versionOf(id: string, release: ReadonlyMap<string, string>, survey: Survey): string {
   const stated = release.get('VERSION_ID');
   const debian = survey.file('/etc/debian_version') ?? '';
-  if (id === 'debian' && /^\d+\.\d+$/.test(debian)) return debian;
+  // Testing and unstable state no version, and go by a name such as trixie/sid.
+  if (id === 'debian' && (/^\d+\.\d+$/.test(debian) || (debian && !stated))) return debian;
   if (id === 'centos')
     return /release (\d+(?:\.\d+)?)/.exec(survey.file('/etc/centos-release') ?? '')?.[1] ?? stated ?? 'NA';
   if (id === 'alpine') return survey.file('/etc/alpine-release') ?? stated ?? 'NA';
@@ -134,9 +149,10 @@ export function lsbFacts(survey: Survey): Facts {
 /** A system's own manager comes first, since another family's may be installed as a mere tool. */
 export function packageManagerFacts(survey: Survey): Facts {
   if (survey.has('/run/ostree-booted')) return { pkg_mgr: 'atomic_container' };
-  const own = FAMILY_MANAGERS[distributionFacts(survey).os_family as string] ?? [];
-  const program = [...own, ...MANAGERS.keys()].find((name) => survey.has(name));
-  return { pkg_mgr: program ? MANAGERS.get(program) : 'unknown' };
+  const program = [...ownManagers(survey), ...MANAGERS.keys()].find((name) => survey.has(name));
+  const manager = program ? MANAGERS.get(program) : 'unknown';
+  const isLinkToDnf5 = manager === 'dnf' && survey.text('dnf').endsWith('dnf5');
+  return { pkg_mgr: isLinkToDnf5 ? 'dnf5' : manager };
 }
 
 export function serviceManagerFacts(survey: Survey): Facts {

@@ -32,12 +32,17 @@ const MINIMAL: Readonly<Record<string, Collector>> = {
   user: platform.userFacts,
 };
 
+/** These are read from /proc and /sys. Elsewhere an undefined fact is safer than no memory and no addresses. */
+function onLinux(collect: Collector): Collector {
+  return (survey, context) => (survey.lines('uname')[0] === 'Linux' ? collect(survey, context) : {});
+}
+
 export const COLLECTORS: ReadonlyMap<string, Collector> = new Map(
   Object.entries({
-    network: networkFacts,
+    network: onLinux(networkFacts),
     ...MINIMAL,
     chroot: platform.chrootFacts,
-    hardware: (survey: Survey, { templar }: ModuleContext) => hardwareFacts(survey, templar.semantics),
+    hardware: onLinux((survey, { templar }) => hardwareFacts(survey, templar.semantics)),
     systemd: platform.systemdFacts,
     virtual: virtualFacts,
   }),

@@ -27,6 +27,8 @@ files /etc/os-release /usr/lib/os-release /etc/lsb-release /etc/debian_version /
   /sys/fs/selinux/policyvers
 section date
 date '+%s %N %z %Z'
+section dnf
+readlink "$(command -v dnf || command -v microdnf)"
 section init
 readlink /sbin/init
 section bits

@@ -2,6 +2,7 @@ import { spawn } from 'node:child_process';
 import { expect, it } from 'vitest';
 import { systemdFacts } from '../../../src/modules/facts/platform';
 import { distributionFacts, packageManagerFacts } from '../../../src/modules/facts/distribution';
+import { COLLECTORS } from '../../../src/modules/facts/subsets';
 import { Survey } from '../../../src/modules/facts/survey';
 import { cleanEnvironment, finished, project, tsible } from '../../support/cli';
 import { installBusyBox } from '../../support/hosts';
@@ -39,7 +40,7 @@ it.each([
   ['ID="rocky"|VERSION_ID="9.3"|VERSION="9.3 (Blue Onyx)"', 'yum\ndnf', 'Rocky RedHat 9.3 9 Blue Onyx dnf'],
   ['ID="centos"|NAME="CentOS Stream"|VERSION_ID="9"', 'dnf', 'CentOS RedHat 9 9 Stream dnf'],
   ['ID=alpine|VERSION_ID=3.19.1', 'apk', 'Alpine Alpine 3.19.1 3 NA apk'],
-  ['ID=other|NAME=Other|ID_LIKE="ubuntu debian"|VERSION_ID=1', 'dnf\napt-get', 'Other Debian 1 1 NA apt'],
+  ['ID=other|NAME=Other|ID_LIKE="ubuntu debian"|VERSION_ID=1', 'dnf\napt-get', 'Other Other 1 1 NA apt'],
 ])('knows a system by its os-release: %s', (release, programs, expected) => {
   const files = release.split('|').map((line) => `/etc/os-release:${line}`);
   const survey = new Survey(
@@ -62,4 +63,18 @@ it('reads the version and features of systemd, and gives no fact without it', ()
   const printed = '\n\x1esystemd\nsystemd 252 (252.39-1~deb12u1)\n+PAM -APPARMOR\n';
   expect(systemdFacts(new Survey(printed, {}))).toEqual({ systemd: { version: 252, features: '+PAM -APPARMOR' } });
   expect(systemdFacts(new Survey('', {}))).toEqual({});
+});
+
+it.each([
+  ['dnf5', 'dnf5'],
+  ['/usr/bin/dnf5', 'dnf5'],
+  ['dnf-3', 'dnf'],
+])('takes a dnf that is a link to %s for %s', (target, manager) => {
+  const printed = `\n\x1eprograms\ndnf\ndnf5\n\x1ednf\n${target}\n\x1efiles\n/etc/os-release:ID=fedora`;
+  expect(packageManagerFacts(new Survey(printed, {}))).toEqual({ pkg_mgr: manager });
+});
+
+it.each(['Darwin', 'FreeBSD'])('makes up no hardware or network facts for %s', (system) => {
+  const survey = new Survey(`\n\x1euname\n${system}`, {});
+  expect(['hardware', 'network'].map((subset) => COLLECTORS.get(subset)(survey, {}))).toEqual([{}, {}]);
 });
