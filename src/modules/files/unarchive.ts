@@ -16,7 +16,7 @@ import { givesBenefitOfDoubt } from '../forecast/doubt';
 import { decryptOption, fileOptions } from './common/options';
 import { type ArchiveProgram, type Output, runProgram, type Unpacking } from './unarchive/archive';
 import { type Staged, withStagedArchive } from './unarchive/staging';
-import { openTar } from './unarchive/tar';
+import { findTar, openTar, type TarKind } from './unarchive/tar';
 import { openZip } from './unarchive/zip';
 import { membersIfUnpacked } from './unarchive/zip-preview';
 
@@ -92,7 +92,7 @@ async function unpack(
     keepNewer: args.keep_newer,
     overrides: { mode: args.mode !== undefined, owner: args.owner !== undefined, group: args.group !== undefined },
   };
-  const magic = await magicOf(job, staged);
+  const [magic, tar] = await Promise.all([magicOf(job, staged), findTar(job)]);
   const isZip = magic.startsWith(ZIP_MAGIC);
   if (context.checkMode === 'isolated' && !isZip) {
     return {
@@ -111,7 +111,7 @@ async function unpack(
   }
   if (dry && (await runProgram(job, ['test', '-d', dest], Buffer.alloc(0))).rc !== 0) return { changed: true };
 
-  const program = await openArchive(job, magic, args.src);
+  const program = await openArchive(job, tar, magic, args.src);
   const differences = await program.differences();
   const extracted = differences.length > 0 && !dry ? await extract(job, program) : undefined;
   const attributesChanged = await setAttributes(context, args, dest, program.members);
@@ -130,8 +130,8 @@ async function magicOf(job: Unpacking, { path, bytes }: Staged): Promise<string>
   return (await runProgram(job, ['od', '-A', 'n', '-t', 'x1', '-N', '8', path])).out.replace(/\s/g, '');
 }
 
-async function openArchive(job: Unpacking, magic: string, src: string): Promise<ArchiveProgram> {
-  const first = magic.startsWith(ZIP_MAGIC) ? await openZip(job) : await openTar(job, magic);
+async function openArchive(job: Unpacking, tar: TarKind, magic: string, src: string): Promise<ArchiveProgram> {
+  const first = magic.startsWith(ZIP_MAGIC) ? await openZip(job) : await openTar(job, tar, magic);
   if (typeof first !== 'string') return first;
   // A self-extracting zip starts with a program.
   const second = magic.startsWith(ZIP_MAGIC) ? first : await openZip(job);

@@ -7,7 +7,7 @@ import { followsUnseenWork, givesBenefitOfDoubtAnywhere } from '../../forecast/d
 import { type ModuleContext, ModuleFailure } from '../../module';
 import { withDownload } from '../../network/download';
 import { Client } from '../../network/http/client';
-import { temporaryPath } from '../common/temporary';
+import { removingAfter, temporaryPath } from '../common/temporary';
 import { type Source, controllerSource, findSource } from '../copy/source';
 
 /** A dry run may not upload, but it can look into an archive up to this size. */
@@ -50,12 +50,11 @@ export async function withStagedArchive<Result>(
   const folder = await temporaryPath(context, { prefix: 'tsible-unarchive.' });
   const path = joinPath(folder, 'source');
   await host.apply([{ kind: 'mkdir', path: folder, attributes: { mode: 0o700 } }]);
-  try {
+  const remove = (): Promise<unknown> => host.apply([{ kind: 'remove', path: folder }]);
+  return removingAfter(context, { folder, remove }, async () => {
     await host.apply([{ kind: 'write', path, content: source.content }]);
-    return await use({ path });
-  } finally {
-    await host.apply([{ kind: 'remove', path: folder }]);
-  }
+    return use({ path });
+  });
 }
 
 async function readSource(context: ModuleContext, origin: Origin, dry: boolean): Promise<Source> {

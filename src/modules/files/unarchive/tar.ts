@@ -1,6 +1,7 @@
 import { decodeEscapes } from '../../../python/escapes';
 import { fromByteString, toByteString } from '../text/lines';
 import { type ArchiveProgram, nonEmptyLines, runProgram, type Unpacking } from './archive';
+import { openWithBsdtar } from './bsdtar';
 
 /** GNU tar finds the compression of a file by itself, but not of its standard input. */
 const COMPRESSIONS = [
@@ -10,11 +11,24 @@ const COMPRESSIONS = [
   { magic: '28b52ffd', flag: '--zstd', handler: 'TarZstdArchive' },
 ];
 
+/** Where GNU tar is not the system's own, it is installed as gtar. */
+const FIND_TAR = `if command -v gtar >/dev/null; then echo gtar; exit; fi
+case $(tar --version 2>&1) in bsdtar*) echo bsdtar ;; esac`;
+
+export type TarKind = 'tar' | 'gtar' | 'bsdtar';
+
+export async function findTar(job: Unpacking): Promise<TarKind> {
+  const kind = (await runProgram(job, ['/bin/sh', '-c', FIND_TAR], Buffer.alloc(0))).out.trim();
+  return kind === 'gtar' || kind === 'bsdtar' ? kind : 'tar';
+}
+
 /** `magic` is the archive's first bytes, in hex. Text says why tar cannot read it. */
-export async function openTar(job: Unpacking, magic: string): Promise<ArchiveProgram | string> {
+export async function openTar(job: Unpacking, kind: TarKind, magic: string): Promise<ArchiveProgram | string> {
   const compression = COMPRESSIONS.find((known) => magic.startsWith(known.magic));
+  const handler = compression?.handler ?? 'TarArchive';
+  if (kind === 'bsdtar') return openWithBsdtar(job, handler);
   const command = (action: string, ...flags: string[]): string[] => [
-    'tar',
+    kind,
     action,
     '-C',
     job.dest,
@@ -31,7 +45,7 @@ export async function openTar(job: Unpacking, magic: string): Promise<ArchivePro
   const members = nonEmptyLines(listing.out).map(unescapeName);
   if (members.length === 0) return 'it lists no files';
   return {
-    handler: compression?.handler ?? 'TarArchive',
+    handler,
     members,
     extractCommand: command('-x', ...(job.keepNewer ? ['--keep-newer-files'] : [])),
     async differences() {
