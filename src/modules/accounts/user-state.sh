@@ -5,7 +5,9 @@ programs getent useradd usermod userdel chpasswd chage adduser deluser
 section system
 uname -s
 section passwd
-entry=$(getent passwd "$name")
+# For getent, 2 only says that there is no such entry.
+found_or_missing() { [ $? = 2 ] || ! command -v getent >/dev/null || exit 1; }
+entry=$(getent passwd "$name") || found_or_missing
 printf '%s\n' "$entry"
 if [ -n "$entry" ]; then
   section shadow
@@ -14,7 +16,7 @@ if [ -n "$entry" ]; then
   home=${home:-${entry##*:}}
 else
   section namesake
-  getent group "$name"
+  getent group "$name" || found_or_missing
   section defaults
   grep -s '^[A-Z]*=' /etc/default/useradd
 fi
@@ -23,7 +25,7 @@ section paths
 [ -z "$home" ] || [ -d "${home%/*}/" ] && echo /parent
 if [ "$lists_groups" = 1 ]; then
   section all-groups
-  getent group
+  getent group || found_or_missing
 fi
 section groups
-for group; do getent group "$group" || echo; done
+for group; do getent group "$group" || { found_or_missing; echo; }; done

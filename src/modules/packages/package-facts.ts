@@ -49,6 +49,9 @@ export const packageFacts = defineModule({
     for (const manager of managers) {
       if (packages.size > 0 && args.strategy === 'first') break;
       if (survey.has(OTHERS.get(manager) ?? '')) throw new NotNative(`tsible does not list the packages of ${manager}`);
+      if (survey.sections.has(`${manager} failed`)) {
+        throw new ModuleFailure(`Failed to retrieve packages with ${manager}: ${survey.text(`${manager} failed`)}`);
+      }
       for (const found of READERS.get(manager)?.(survey) ?? []) {
         packages.set(found.name, [...(packages.get(found.name) ?? []), { ...found, source: manager }]);
       }

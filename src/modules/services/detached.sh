@@ -2,7 +2,7 @@
 # holds the task open nor ends with the connection.
 output=$(mktemp -d) || exit
 trap 'rm -rf "$output"' EXIT
-cd /
+cd / || exit
 if command -v setsid >/dev/null; then set -- setsid "$@"; fi
 "$@" </dev/null >"$output/out" 2>"$output/err"
 status=$?

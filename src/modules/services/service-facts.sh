@@ -17,7 +17,18 @@ elif command -v service >/dev/null; then
 fi
 if [ -d /run/systemd/system ] && command -v systemctl >/dev/null; then
   section units
-  systemctl list-units --no-pager --no-legend --plain --type service --all
+  systemctl list-units --no-pager --no-legend --plain --type service --all || exit
   section unit-files
-  systemctl list-unit-files --no-pager --no-legend --type service --all
+  unit_files=$(systemctl list-unit-files --no-pager --no-legend --type service --all) || exit
+  printf '%s\n' "$unit_files"
+  # An alias is listed under the name of its unit. Before systemd 246 its file is called enabled.
+  section activity
+  printf '%s\n' "$unit_files" | {
+    set --
+    while read -r name state _; do
+      case $name:$state in *@.service:*) ;; *:alias | *:enabled*) set -- "$@" "$name" ;; esac
+    done
+    echo "$@"
+    [ $# = 0 ] || systemctl is-active -- "$@"
+  }
 fi

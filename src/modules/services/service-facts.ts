@@ -1,5 +1,5 @@
 import type { Survey } from '../facts/survey';
-import { defineModule } from '../module';
+import { defineModule, ModuleFailure } from '../module';
 import { surveyHost } from '../programs';
 import FACTS_SCRIPT from './service-facts.sh';
 
@@ -62,9 +62,11 @@ function systemdServices(survey: Survey): Service[] {
     const status = [load, active].find((word) => TROUBLES.includes(word)) ?? active;
     services.set(name, { name, state: detail === 'running' ? 'running' : 'stopped', status, source: 'systemd' });
   }
+  const [asked = [], ...answers] = columns(survey, 'activity');
+  if (answers.length !== asked.length) throw new ModuleFailure('systemctl did not say which services are active');
   for (const [name = '', status] of columns(survey, 'unit-files')) {
     const loaded = services.get(name);
-    const state = name.endsWith('@.service') ? 'unknown' : 'inactive';
+    const state = name.endsWith('@.service') ? 'unknown' : (answers[asked.indexOf(name)]?.[0] ?? 'inactive');
     if (!loaded) services.set(name, { name, state, status, source: 'systemd' });
     else if (!TROUBLES.includes(loaded.status!)) loaded.status = status;
   }

@@ -1,10 +1,12 @@
-import { givesBenefitOfDoubt } from '../forecast/doubt';
+import { textToBytes } from '../../python/surrogates';
+import { givesBenefitOfDoubt, noteAssumption } from '../forecast/doubt';
 import { type Args, defineModule, type ModuleContext, ModuleFailure, type ModuleResult } from '../module';
 import { checkName, runProgram, when } from '../programs';
 import { type Action, actionFor, assumeService, foreseenService, noteService, stateAfter, stateOptions } from './state';
 import { readUnit, type Unit } from './unit';
 
 const UNIT_FOLDERS = ['/etc/systemd/system', '/run/systemd/system', '/usr/lib/systemd/system', '/lib/systemd/system'];
+const RUNNING_STATES = ['active', 'activating', 'reloading', 'refreshing'];
 
 const options = {
   name: { type: 'str', aliases: ['service', 'unit'], summary: 'The unit. Without a suffix it is a .service.' },
@@ -23,6 +25,9 @@ const options = {
 } as const;
 
 type SystemdArgs = Args<typeof options>;
+
+/** Runs a verb of systemctl, by default on the task's unit. */
+type Perform = (verb: string, words?: readonly string[]) => Promise<void>;
 
 export const systemdService = defineModule({
   name: 'systemd_service',
@@ -81,29 +86,74 @@ async function refreshManager(context: ModuleContext, args: SystemdArgs, verb: s
 async function manageUnit(context: ModuleContext, args: SystemdArgs, name: string): Promise<ModuleResult> {
   const { state, enabled, masked } = args;
   let changed = false;
-  const perform = async (verb: string): Promise<void> => {
+  const perform: Perform = async (verb, words = [name]) => {
     changed = true;
     if (context.checkMode !== 'off') return;
-    const { rc, stdout, stderr } = await runProgram(context, systemctl(args, verb, name));
+    const { rc, stdout, stderr } = await runProgram(context, systemctl(args, verb, ...words));
     if (rc !== 0) throw new ModuleFailure(`Unable to ${verb} service ${name}: ${stdout}${stderr}`);
   };
 
   const found = await readUnit(context, name, scopeFlags(args));
-  const foreseen = foreseenService(context, name, args.scope);
-  let unit = { ...found, enabled: foreseen.enabled ?? found.enabled, masked: foreseen.masked ?? found.masked };
-  if (masked !== undefined && masked !== unit.masked) {
-    await perform(masked ? 'mask' : 'unmask');
-    const readsAgain = context.checkMode === 'off' && enabled !== undefined;
-    if (readsAgain) unit = { ...found, enabled: (await readUnit(context, name, scopeFlags(args))).enabled };
-  }
   const isAsked = state !== undefined || enabled !== undefined;
+  if (isAsked) await checkLoads(context, name, found);
+  if (found.fileComplaint !== undefined && (enabled !== undefined || masked !== undefined)) {
+    throw new ModuleFailure(`Unable to tell whether ${name} is enabled: ${found.fileComplaint}`);
+  }
+  const foreseen = foreseenService(context, name, args.scope);
+  const expected = {
+    ...found,
+    enabled: foreseen.enabled ?? found.enabled,
+    masked: foreseen.masked ?? found.masked,
+    maskedForThisBoot: foreseen.masked === undefined && found.maskedForThisBoot,
+  };
+  const unit = await settleMask(context, { ...args, name }, expected, perform);
   if (isAsked && !unit.exists && !(await isForeseen(context, name))) assumeService(context, name);
-  if (enabled !== undefined && enabled !== unit.enabled) await perform(enabled ? 'enable' : 'disable');
+  if (enabled !== undefined && enabled !== unit.enabled) {
+    await perform(enabled ? 'enable' : 'disable', [unit.realName ?? name]);
+  }
   const action =
     foreseen.running === undefined ? state && chooseAction(context, args, unit) : actionFor(state, foreseen.running);
   if (action) await perform(action);
   noteService(context, name, args);
   return { changed, name, status: found.properties, enabled, state: stateAfter(state) };
+}
+
+/** Gives the unit afterwards. A mask hides whether it is enabled, and one for this boot may lie under a lasting one. */
+async function settleMask(
+  context: ModuleContext,
+  args: SystemdArgs & { readonly name: string },
+  unit: Unit,
+  perform: Perform,
+): Promise<Unit> {
+  const { name, masked } = args;
+  if (masked === undefined || (masked && unit.masked)) return unit;
+  const readAgain = async (): Promise<Unit> => {
+    if (context.checkMode !== 'off') return unit;
+    const { enabled, maskedForThisBoot } = await readUnit(context, name, scopeFlags(args));
+    return { ...unit, enabled, maskedForThisBoot };
+  };
+  let settled = unit;
+  if (masked !== unit.masked) {
+    await perform(masked ? 'mask' : 'unmask');
+    settled = await readAgain();
+  }
+  if (masked || !settled.maskedForThisBoot) return settled;
+  await perform('unmask', ['--runtime', name]);
+  return readAgain();
+}
+
+/** Fails for a unit whose file systemd refuses, unless a dry run would have changed that file. */
+async function checkLoads(context: ModuleContext, name: string, { loadError, properties }: Unit): Promise<void> {
+  if (loadError === undefined || givesBenefitOfDoubt(context, `the unit ${name} loads`)) return;
+  const path = properties.get('FragmentPath');
+  if (context.checkMode === 'predict' && path) {
+    const [foreseen, actual] = await Promise.all([
+      context.host.inspect(path, { content: true }),
+      runProgram(context, ['cat', '--', path]),
+    ]);
+    if (!foreseen.content?.equals(textToBytes(actual.stdout))) return noteAssumption(context, `the unit ${name} loads`);
+  }
+  throw new ModuleFailure(`Error loading unit file '${name}': ${loadError}`);
 }
 
 /** Whether an earlier task of this dry run would have written the unit's file. */
@@ -119,8 +169,7 @@ async function isForeseen(context: ModuleContext, name: string): Promise<boolean
 function chooseAction(context: ModuleContext, { state }: SystemdArgs, unit: Unit): Action | undefined {
   const active = unit.properties.get('ActiveState');
   if (active !== undefined) {
-    const running =
-      active === 'active' || active === 'activating' || (active === 'deactivating' && state === 'stopped');
+    const running = RUNNING_STATES.includes(active) || (active === 'deactivating' && state === 'stopped');
     return actionFor(state, running);
   }
   if (unit.offline) {

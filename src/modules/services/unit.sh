@@ -7,11 +7,21 @@ systemctl "$@" show "$unit" 2>&1
 status=$?
 section show-status
 echo "$status"
-section enabled
-systemctl "$@" is-enabled "$unit" 2>/dev/null
+answer=$(systemctl "$@" is-enabled "$unit" 2>/dev/null)
 status=$?
+section real-name
+# An alias is enabled if the unit that it stands for is.
+if [ "$answer" = alias ] && real_name=$(systemctl "$@" show --value --property Id "$unit" 2>/dev/null); then
+  echo "$real_name"
+  answer=$(systemctl "$@" is-enabled "$real_name" 2>/dev/null)
+  status=$?
+fi
+section enabled
+printf '%s\n' "$answer"
 section enabled-status
 echo "$status"
+section enabled-complaint
+[ -n "$answer" ] || systemctl "$@" is-enabled "$unit" 2>&1
 section script
 name=${unit%.service}
 [ $# = 0 ] && [ -f "/etc/init.d/$name" ] && echo script

@@ -7,8 +7,16 @@ export interface Unit {
   /** What `systemctl show` prints. Empty when systemd is not running. */
   readonly properties: Map<string, string>;
   readonly exists: boolean;
+  /** What an alias stands for. */
+  readonly realName?: string;
+  /** This and `enabled` hold after the next boot too. */
   readonly masked: boolean;
+  readonly maskedForThisBoot: boolean;
   readonly enabled: boolean;
+  /** Why it is not known whether a unit that exists is enabled or masked. */
+  readonly fileComplaint?: string;
+  /** Why systemd cannot use the unit's file. */
+  readonly loadError?: string;
   /** In a chroot, or with SYSTEMD_OFFLINE, there is no systemd to start anything. */
   readonly offline: boolean;
   /** Why there are no properties. */
@@ -22,13 +30,20 @@ export async function readUnit(context: ModuleContext, name: string, scopeFlags:
   const loadState = properties.get('LoadState');
   const fileState = survey.lines('enabled').at(-1) ?? 'not-found';
   const hasScript = survey.text('script') !== '';
-  // `is-enabled` also succeeds for a unit that only enables others.
-  const enabledAsUnit = survey.text('enabled-status') === '0' && fileState !== 'indirect';
+  // `is-enabled` also succeeds for a unit that only enables others, or is enabled until the next boot.
+  const enabledAsUnit = survey.text('enabled-status') === '0' && !['indirect', 'enabled-runtime'].includes(fileState);
+  const hasFile = Boolean(properties.get('FragmentPath')) && !hasScript;
   const enabledAsScript = hasScript && fileState === 'not-found' && survey.text('links') !== '';
   return {
     properties,
     exists: hasScript || (loadState ?? fileState) !== 'not-found',
+    realName: survey.text('real-name') || undefined,
     masked: fileState === 'masked',
+    maskedForThisBoot: fileState === 'masked-runtime',
+    fileComplaint: hasFile && survey.text('enabled') === '' ? survey.text('enabled-complaint') : undefined,
+    loadError: ['error', 'bad-setting'].includes(loadState ?? '')
+      ? (properties.get('LoadError') ?? loadState)
+      : undefined,
     enabled: enabledAsUnit || enabledAsScript,
     offline: survey.text('offline') !== '',
     complaint: properties.size > 0 ? '' : survey.text('show'),

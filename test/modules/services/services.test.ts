@@ -80,3 +80,16 @@ describe.skipIf(!canUseScratchHosts('service', 'update-rc.d', 'systemctl', 'ps')
     await expectTrueForecast({ setUp, tasks }, 'ls -R /run /etc/rc?.d /etc/systemd/system; cat /tmp/actions.log 2>&1');
   });
 });
+
+describe.skipIf(!canUseScratchHosts('systemctl'))('a systemctl that fails', () => {
+  it('gives no partial facts, and no verdict on whether a unit is enabled', async () => {
+    const setUp = `${systemd}
+sed -i -e '/^case $verb in$/a list-unit-files | is-enabled) echo Connection timed out >\\&2; exit 1 ;;' \\
+  -e 's|"Id=|FragmentPath=/lib/systemd/system/demo.service &|' /usr/bin/systemctl`;
+    const tasks = `
+- { name: facts, service_facts: }
+- { name: disable, systemd: { name: demo, enabled: false } }`;
+    const failure = { failed: true, msg: expect.stringContaining('Connection timed out') };
+    expect(await resultsOf('tsible', { setUp, tasks })).toMatchObject({ facts: failure, disable: failure });
+  });
+});

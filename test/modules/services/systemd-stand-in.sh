@@ -1,4 +1,4 @@
-# systemd cannot be booted here. This systemctl leaves unit files to the real one, keeps the state of running units in
+# A scratch host has no booted systemd. This systemctl leaves unit files to the real one, keeps the state of running units in
 # files, and logs every request that would change something.
 rm -rf /etc/init.d/* /etc/rc?.d/*
 mkdir -p /run/systemd/system /run/active
@@ -24,6 +24,10 @@ case $verb in
     if [ "$unit" = faulty ]; then echo "Job for $unit.service failed." >&2; exit 1; fi
     touch "/run/active/$unit" ;;
   stop) rm -f "/run/active/$unit" ;;
+  is-active)
+    for word; do
+      case $word in -* | is-active) ;; *) if [ -e "/run/active/${word%.service}" ]; then echo active; else echo inactive; fi ;; esac
+    done ;;
   reload | daemon-reload | daemon-reexec) ;;
   list-units)
     echo 'demo.service loaded active running A demo'

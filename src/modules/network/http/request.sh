@@ -4,7 +4,7 @@
 umask 077
 
 with_curl() {
-  printf '%s\n' "$REQUEST_CURL" >"$work/settings"
+  printf '%s\n' "$REQUEST_CURL" >"$work/settings" || return
   curl -q --silent --show-error --dump-header "$work/head" --config "$work/settings"
   status=$?
   [ ! -f "$work/head" ] || cat "$work/head" >&2
@@ -12,9 +12,9 @@ with_curl() {
 }
 
 with_wget() {
-  cat >"$work/body"
-  printf '%s\n' "$REQUEST_URL" >"$work/url"
-  printf '%s\n' "$REQUEST_WGET" >"$work/settings"
+  cat >"$work/body" || return
+  printf '%s\n' "$REQUEST_URL" >"$work/url" || return
+  printf '%s\n' "$REQUEST_WGET" >"$work/settings" || return
   set -- --no-verbose --server-response --output-document=- --input-file="$work/url"
   [ ! "$REQUEST_HAS_BODY" ] || set -- "$@" --body-file="$work/body"
   wget --config="$work/settings" "$@"
@@ -27,7 +27,7 @@ with_busybox() {
 $REQUEST_BUSYBOX
 WORDS
   if [ "$REQUEST_HAS_BODY" ]; then
-    cat >"$work/body"
+    cat >"$work/body" || return
     set -- --post-file "$work/body" "$@"
   fi
   case $(wget --help 2>&1) in *"-T SEC"*) set -- -T "$REQUEST_TIMEOUT" "$@" ;; esac

@@ -1,4 +1,5 @@
 // Installs .deb files, after whatever they depend on.
+import { removingAfter } from '../../files/common/temporary';
 import { pairsOf } from '../../facts/survey';
 import { givesBenefitOfDoubt, noteUncertain } from '../../forecast/doubt';
 import { type ModuleContext, ModuleFailure, type ModuleResult, NotNative } from '../../module';
@@ -25,14 +26,12 @@ export async function installDebs(context: ModuleContext, args: AptArgs, source:
   const made = await runProgram(context, ['mktemp', '-d']);
   if (made.rc !== 0) throw new ModuleFailure(made.stderr, made);
   const folder = made.stdout.trim();
-  try {
+  return removingAfter(context, { folder }, async () => {
     const path = `${folder}/package.deb`;
     const { rc, stderr } = await runScript(context, DOWNLOAD_SCRIPT, [path], { stdin: source });
     if (rc !== 0) throw new ModuleFailure(`Failure downloading ${source}, ${stderr.trim()}`);
-    return await installFiles(context, args, [path]);
-  } finally {
-    await runProgram(context, ['rm', '-rf', '--', folder]);
-  }
+    return installFiles(context, args, [path]);
+  });
 }
 
 /** Reads the package's name and version as it streams by, so that nothing is written. */

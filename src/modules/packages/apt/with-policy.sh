@@ -2,10 +2,10 @@
 # The host itself puts the old file back, so that a lost connection does not leave services unable to start.
 policy=/usr/sbin/policy-rc.d
 kept=$(mktemp -d "$policy.XXXXXX") || exit
-if [ -e "$policy" ] || [ -L "$policy" ]; then mv "$policy" "$kept/policy" || exit; fi
+if [ -e "$policy" ] || [ -L "$policy" ]; then mv "$policy" "$kept/policy" || { rmdir "$kept"; exit 1; }; fi
 restore() {
-  rm -f "$policy"
-  if [ -e "$kept/policy" ] || [ -L "$kept/policy" ]; then mv "$kept/policy" "$policy"; fi
+  rm -f "$policy" || exit
+  if [ -e "$kept/policy" ] || [ -L "$kept/policy" ]; then mv "$kept/policy" "$policy" || exit; fi
   rmdir "$kept"
 }
 trap restore EXIT

@@ -11,4 +11,6 @@ for name; do
   if query --quiet -- "$name" || query --quiet --whatprovides -- "$name"; then printf '%s\n' "$name"; else lists_all=1; fi
 done
 section packages
-[ "$lists_all" != 1 ] || query -a --qf '%{NAME} %{EPOCHNUM} %{VERSION} %{RELEASE} %{ARCH}\n'
+if [ "$lists_all" = 1 ] && command -v rpm >/dev/null; then
+  rpm --root "$root" --nodigest --nosignature -qa --qf '%{NAME} %{EPOCHNUM} %{VERSION} %{RELEASE} %{ARCH}\n' || exit
+fi
