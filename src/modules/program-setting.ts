@@ -1,5 +1,4 @@
 // Runs a program in a folder and under a umask, as `git` and `pip` must.
-import { pyStr } from '../python/repr';
 import { shellQuote } from '../python/shlex';
 import type { Value } from '../python/values';
 import { type ModuleContext, ModuleFailure } from './module';
@@ -25,13 +24,15 @@ export async function findProgram(context: ModuleContext, ...names: string[]): P
   return (await runScript(context, FIND, names)).stdout || undefined;
 }
 
-/** Text is octal. A number is taken as it is, since YAML has read 0022 as octal already. */
+/** A number is refused, since nothing tells whether it was written in octal. */
 export function parseUmask(given: Value | undefined): string | undefined {
   if (given === undefined || given === '') return undefined;
-  const text = typeof given === 'number' ? given.toString(8) : pyStr(given);
-  const digits = /^\s*(?:0o)?0*([0-7]{1,4})\s*$/.exec(text)?.[1];
+  if (typeof given !== 'string') {
+    throw new ModuleFailure('umask must be defined as a quoted octal integer').withCode('option-value');
+  }
+  const digits = /^\s*(?:0o)?0*([0-7]{1,4})\s*$/.exec(given)?.[1];
   if (digits !== undefined) return digits;
-  const details = `invalid literal for int() with base 8: '${text}'`;
+  const details = `invalid literal for int() with base 8: '${given}'`;
   throw new ModuleFailure('umask must be an octal integer', { details }).withCode('option-value');
 }
 

@@ -2,10 +2,11 @@ import { posix } from 'node:path';
 import { noteInstallation } from '../forecast/missing-file';
 import { defineModule, type ModuleContext, ModuleFailure, type ModuleResult, NotNative } from '../module';
 import { checkName, when } from '../programs';
+import { commaList } from './dnf/command-line';
 import { fullName, isFile, isPlainName, readRpms, type RpmState } from './dnf/installed';
 import { listPackages } from './dnf/list';
-import { type DnfArgs, dnfOptions } from './dnf/options';
-import { commaList, runDnf, type Transaction, transact, UnavailablePackages } from './dnf/run';
+import { dnf5Options, type DnfArgs, dnfOptions } from './dnf/options';
+import { runDnf, type Transaction, transact, UnavailablePackages } from './dnf/run';
 import { assumesAvailable, noteStaleLists } from './forecast';
 
 const CHECK_MESSAGE = 'Check mode: No changes made, but would have if not in check mode';
@@ -19,19 +20,35 @@ export const dnf = defineModule({
     ['name', 'list'],
     ['best', 'nobest'],
   ],
-  async run(given, context) {
-    const args = given.best === undefined ? given : { ...given, nobest: !given.best };
-    const specs = commaList(args.name ?? []);
-    for (const spec of specs) checkName('package', spec);
-    const state = args.state ?? (args.autoremove ? 'absent' : 'present');
-    const removes = state === 'absent' || state === 'removed';
-    if (args.autoremove && !removes) throw new ModuleFailure('Autoremove should be used alone or with state=absent');
+  run: (args, context) => manage(context, args),
+});
 
-    const rpms = await readRpms(context, args, specs);
+export const yum = { ...dnf, name: 'yum', summary: 'The same as dnf, on a host whose yum is dnf.' };
+
+export const dnf5 = defineModule({
+  name: 'dnf5',
+  summary: 'Install, upgrade or remove RPM packages with dnf5.',
+  effects: 'commands',
+  options: dnf5Options,
+  mutuallyExclusive: dnf.mutuallyExclusive,
+  run: (args, context) => manage(context, { ...args, use_backend: 'dnf5', install_repoquery: true }),
+});
+
+async function manage(context: ModuleContext, given: DnfArgs): Promise<ModuleResult> {
+    const asked = given.best === undefined ? given : { ...given, nobest: !given.best };
+    const specs = commaList(asked.name ?? []);
+    for (const spec of specs) checkName('package', spec);
+    const state = asked.state ?? (asked.autoremove ? 'absent' : 'present');
+    const removes = state === 'absent' || state === 'removed';
+    if (asked.autoremove && !removes) throw new ModuleFailure('Autoremove should be used alone or with state=absent');
+
+    const rpms = await readRpms(context, asked, specs);
+    const usesDnf5 = asked.use_backend === 'dnf5' || (rpms.hasDnf5 && !rpms.hasDnf4 && !asked.use_backend.endsWith('4'));
+    const args: DnfArgs = { ...asked, use_backend: usesDnf5 ? 'dnf5' : 'dnf4' };
     const commands = removes ? removals(args, specs, rpms) : installations(args, specs, rpms);
     const needsDnf = commands.length > 0 || args.list !== undefined || args.update_cache;
-    if (needsDnf && (!rpms.hasDnf4 || args.use_backend === 'dnf5')) {
-      throw new NotNative('tsible drives dnf 4, and this task needs yum or dnf5');
+    if (needsDnf && !(usesDnf5 ? rpms.hasDnf5 : rpms.hasDnf4)) {
+      throw new NotNative(`tsible drives dnf, and the host has no ${usesDnf5 ? 'dnf5' : 'dnf 4'}`);
     }
     if (args.update_cache && state === 'latest') noteStaleLists(context);
     if (args.update_cache) await refresh(context, args);
@@ -55,10 +72,7 @@ export const dnf = defineModule({
       noteInstallation(context);
       return { changed: true, msg: '', rc: 0, results: [] };
     }
-  },
-});
-
-export const yum = { ...dnf, name: 'yum', summary: 'The same as dnf, on a host whose yum is dnf.' };
+}
 
 interface DnfCommand {
   readonly verb: string;
@@ -88,7 +102,7 @@ function removals(args: DnfArgs, specs: readonly string[], rpms: RpmState): DnfC
 
 async function refresh(context: ModuleContext, args: DnfArgs): Promise<void> {
   if (context.checkMode !== 'off') return;
-  const { rc, stderr } = await runDnf(context, args, ['--assumeyes', 'makecache', '--refresh']);
+  const { rc, stderr } = await runDnf(context, args, ['--assumeyes', '--refresh', 'makecache']);
   if (rc !== 0) throw new ModuleFailure(stderr.trim(), { rc: 1, results: [] });
 }
 
@@ -99,8 +113,8 @@ async function carryOut(context: ModuleContext, args: DnfArgs, { verb, specs }: 
   // Only dnf can tell whether a pattern or a comparison is met already, and with `best` it would upgrade what is.
   const keepsInstalled = args.state !== 'latest' && wanted.some((spec) => !isPlainName(spec) && !isFile(spec));
   return transact(context, keepsInstalled ? { ...args, nobest: args.nobest ?? true } : args, [
-    ...filters,
     verb,
+    ...filters,
     ...wanted,
   ]);
 }

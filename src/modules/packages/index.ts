@@ -5,7 +5,7 @@ import { aptKey } from './apt-key';
 import { aptRepository } from './apt-repository';
 import { deb822Repository } from './deb822-repository';
 import { debconf } from './debconf';
-import { dnf, yum } from './dnf';
+import { dnf, dnf5, yum } from './dnf';
 import { dpkgSelections } from './dpkg-selections';
 import { anyPackage } from './package';
 import { packageFacts } from './package-facts';
@@ -22,6 +22,7 @@ export const packageModules: ModuleDeclaration[] = [
   deb822Repository,
   debconf,
   dnf,
+  dnf5,
   dpkgSelections,
   packageFacts,
   pip,

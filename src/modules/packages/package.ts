@@ -3,9 +3,9 @@ import { managerOf, passOn, shortName } from '../dispatch';
 import { defineModule, type ModuleDeclaration, ModuleFailure, NotNative } from '../module';
 import { apk } from './apk';
 import { apt } from './apt';
-import { dnf, yum } from './dnf';
+import { dnf, dnf5, yum } from './dnf';
 
-const MANAGERS = new Map<string, ModuleDeclaration>(Object.entries({ apk, apt, dnf, dnf5: dnf, yum }));
+const MANAGERS = new Map<string, ModuleDeclaration>(Object.entries({ apk, apt, dnf, dnf5, yum }));
 
 export const anyPackage = defineModule({
   name: 'package',

@@ -54,6 +54,15 @@
 - { name: not empty, git: { repo: /srv/up, dest: /srv/w } }
 - { name: clone of no such version, git: { repo: /srv/up, dest: /srv/w/n, version: none } }
 - { name: bad umask, git: { <<: *a, umask: rwx } }
+- { name: unquoted umask, git: { <<: *a, umask: 22 } }
+- { name: by hand, shell: git clone -q /srv/up /srv/w/o }
+- { name: a path becomes a url, git: &o { repo: /srv/up, dest: /srv/w/o } }
+- { name: what was fetched, git: { <<: *o, refspec: refs/pull/1/head, version: FETCH_HEAD } }
+- { name: tag moves, shell: git -C /srv/up tag -f v2 side }
+- { name: moved tag, git: { <<: *o, version: v2 } }
+- { name: moved tag with force, git: { <<: *o, version: v2, force: true } }
+- { name: history is rewritten, shell: git -C /srv/up commit -q --amend -m other }
+- { name: rewritten history, git: *o }
 - name: checkouts
   shell: |
     tar -tf /srv/k.tar

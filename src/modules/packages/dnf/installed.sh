@@ -2,7 +2,7 @@
 # Arguments: the root, 1 to list every package even if all the names are installed, then names to look for.
 root=$1 lists_all=$2
 shift 2
-programs rpm dnf
+programs rpm dnf dnf5
 section dnf
 readlink "$(command -v dnf)" 2>/dev/null
 query() { rpm --root "$root" --nodigest --nosignature -q "$@" 2>/dev/null; }

@@ -10,6 +10,7 @@ export type Rpm = Omit<Planned, 'action'>;
 
 export interface RpmState {
   readonly hasDnf4: boolean;
+  readonly hasDnf5: boolean;
   /** Left empty when every name that was asked about is installed and none is to be upgraded. */
   readonly packages: readonly Rpm[];
   /** Whether an installed package goes by this name or provides it. False where only dnf can tell. */
@@ -41,6 +42,7 @@ export async function readRpms(context: ModuleContext, args: DnfArgs, specs: rea
   const provided = survey.lines('provided');
   return {
     hasDnf4: survey.has('dnf') && !survey.text('dnf').includes('dnf5'),
+    hasDnf5: survey.has('dnf5'),
     packages,
     has: (spec) => provided.includes(spec) || packages.some(({ name }) => fnmatch(name, spec)),
   };

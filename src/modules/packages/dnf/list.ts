@@ -21,7 +21,9 @@ export async function listPackages(context: ModuleContext, args: DnfArgs, what: 
   const filter = what === 'updates' ? 'upgrades' : what;
   const isFilter = ['installed', 'upgrades', 'available'].includes(filter);
   const queries = isFilter ? [[`--${filter}`]] : [['--installed', what], [what]];
-  const answers = await Promise.all(queries.map((query) => lines('repoquery', '--queryformat', FORMAT, ...query)));
+  // dnf5 calls the id `repoid`, and ends no line by itself.
+  const format = args.use_backend === 'dnf5' ? `${FORMAT.replace('reponame', 'repoid')}\n` : FORMAT;
+  const answers = await Promise.all(queries.map((query) => lines('repoquery', '--queryformat', format, ...query)));
   return answers.flat().map(describe);
 }
 

@@ -1,6 +1,6 @@
 import type { Args, OptionTable } from '../../module';
 
-export const dnfOptions = {
+const sharedOptions = {
   name: {
     type: 'strings',
     aliases: ['pkg'],
@@ -39,12 +39,21 @@ export const dnfOptions = {
   installroot: { type: 'str', default: '/', summary: 'Another root to install under.' },
   releasever: { type: 'str', summary: 'Another release to install from.' },
   lock_timeout: { type: 'int', default: 30, summary: 'Accepted; dnf itself waits for its lock.' },
+} as const satisfies OptionTable;
+
+export const dnf5Options = {
+  ...sharedOptions,
+  auto_install_module_deps: { type: 'bool', default: true, recent: true, summary: 'Accepted; no Python library is needed.' },
+} as const satisfies OptionTable;
+
+export const dnfOptions = {
+  ...sharedOptions,
   install_repoquery: { type: 'bool', default: true, summary: 'Accepted; dnf has repoquery built in.' },
   use_backend: {
     type: 'str',
     default: 'auto',
     choices: ['auto', 'yum', 'yum4', 'dnf', 'dnf4', 'dnf5'],
-    summary: "Which generation of the manager. Only dnf 4 is native; the others need Ansible's own module.",
+    summary: "Which generation of the manager. A host that has only yum 3 needs Ansible's own module.",
   },
 } as const satisfies OptionTable;
 

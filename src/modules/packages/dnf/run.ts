@@ -1,6 +1,7 @@
-// Runs dnf 4, and reads the transaction that it prints.
-import { type ModuleContext, ModuleFailure } from '../../module';
-import { type Output, PLAIN_LOCALE, runProgram, valued, when } from '../../programs';
+// Runs dnf 4 or dnf5, and reads the transaction that it prints.
+import { type ModuleContext, ModuleFailure, NotNative } from '../../module';
+import { type Output, PLAIN_LOCALE, runProgram } from '../../programs';
+import { programWords, transactionWords } from './command-line';
 import type { DnfArgs } from './options';
 
 export interface Planned {
@@ -18,32 +19,8 @@ export interface Transaction {
   readonly changesModules: boolean;
 }
 
-export function commaList(items: readonly string[]): string[] {
-  return items
-    .flatMap((item) => item.split(','))
-    .map((item) => item.trim())
-    .filter(Boolean);
-}
-
 export function runDnf(context: ModuleContext, args: DnfArgs, words: readonly string[]): Promise<Output> {
-  const each = (flag: string, items: readonly string[]): string[] => commaList(items).map((item) => `${flag}=${item}`);
-  const argv = [
-    ...['dnf', '--color=never'],
-    ...valued('--config', args.conf_file),
-    ...when(args.installroot !== '/', '--installroot', args.installroot),
-    ...valued('--releasever', args.releasever),
-    ...each('--disablerepo', args.disablerepo),
-    ...each('--enablerepo', args.enablerepo),
-    ...each('--disableplugin', args.disable_plugin),
-    ...each('--enableplugin', args.enable_plugin),
-    ...each('--exclude', args.exclude),
-    ...valued('--disableexcludes', args.disable_excludes),
-    ...when(args.cacheonly, '--cacheonly'),
-    ...when(!args.sslverify, '--setopt=*.sslverify=False'),
-    ...when(!args.sslverify || !args.validate_certs, '--setopt=sslverify=False'),
-    ...words,
-  ];
-  return runProgram(context, argv, { environment: PLAIN_LOCALE });
+  return runProgram(context, [...programWords(args), ...words], { environment: PLAIN_LOCALE });
 }
 
 /** `rehearse` only has dnf say what it would do. */
@@ -53,21 +30,16 @@ export async function transact(
   words: readonly string[],
   rehearse = context.checkMode !== 'off',
 ): Promise<Transaction> {
-  const output = await runDnf(context, args, [
-    rehearse ? '--assumeno' : '--assumeyes',
-    `--setopt=clean_requirements_on_remove=${args.autoremove}`,
-    `--setopt=install_weak_deps=${args.install_weak_deps}`,
-    args.disable_gpg_check ? '--nogpgcheck' : '--setopt=localpkg_gpgcheck=True',
-    ...when(args.nobest !== undefined, `--setopt=best=${!args.nobest}`),
-    ...when(args.skip_broken, '--setopt=strict=False'),
-    ...when(args.allowerasing, '--allowerasing'),
-    ...when(args.download_only, '--downloadonly', ...valued('--destdir', args.download_dir)),
-    ...words,
-  ]);
+  const output = await runDnf(context, args, [rehearse ? '--assumeno' : '--assumeyes', ...transactionWords(args, words)]);
   const wasDeclined = rehearse && output.stderr.includes('Operation aborted');
   if (output.rc !== 0 && !wasDeclined) throw failureOf(output);
+  const packages = parseTransaction(output.stdout);
+  // What guards against a downgrade reads this table, so one that cannot be read must not pass for an empty one.
+  if (rehearse && packages.length === 0 && /^ (Install|Upgrad|Downgrad|Remov)ing: +\d+ package/m.test(output.stdout)) {
+    throw new NotNative('tsible cannot read the transaction that this dnf prints');
+  }
   return {
-    packages: parseTransaction(output.stdout),
+    packages,
     changesModules: /^\w+ (module (streams|profiles)|modules):$/m.test(output.stdout),
   };
 }
@@ -76,13 +48,13 @@ export async function transact(
 export function parseTransaction(stdout: string): Planned[] {
   const table = stdout.split(/^Transaction Summary/m)[0]!;
   const sections = table.matchAll(/^((?:Install|Reinstall|Upgrad|Downgrad|Remov)ing[a-z /]*):\n((?: .*\n)*)/gm);
-  const row = /^ (\S+)\s+(\S+)\s+(\S+-\S+)\s|^ +replacing +(\S+)\.(\S+)\s+(\S+)/gm;
+  const row = /^ (\S+)\s+(\S+)\s+(\S+-\S+)\s|^ +replacing +(\S+?)(?: +|\.)(\w+)\s+(\S+-\S+)/gm;
   return [...sections]
     .filter(([, heading]) => !/module (streams|profiles)/.test(heading!))
     .flatMap(([, heading, rows]) =>
       [...rows!.matchAll(row)].map((match) => {
         const [name, arch, version] = match[1] ? match.slice(1, 4) : match.slice(4);
-        return { action: match[1] ? heading! : 'replacing', name: name!, arch: arch!, version: version! };
+        return { action: match[1] ? heading! : 'replacing', name: name!, arch: arch!, version: version!.replace(/^0:/, '') };
       }),
     );
 }
@@ -97,7 +69,7 @@ function failureOf({ stdout, stderr }: Output): ModuleFailure {
     const hint = failures.length > 0 ? undefined : stderr.trim();
     return new UnavailablePackages('Failed to install some of the specified packages', { ...common, failures }, hint);
   }
-  const problem = /^Error: (\n Problem[^]*)/m.exec(stderr)?.[1];
+  const problem = /^(?:Error: |Failed to resolve the transaction:)(\n ?Problem[^]*)/m.exec(stderr)?.[1];
   const message = problem
     ? `Depsolve Error occurred: ${problem.trimEnd()}`
     : `Unknown Error occurred: ${stderr.trim()}`;

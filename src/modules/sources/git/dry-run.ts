@@ -9,7 +9,7 @@ import { ModuleFailure, type ModuleResult } from '../../module';
 import type { Git } from './client';
 import { diffBetween } from './diff';
 import { modificationsMessage } from './real-run';
-import { type Checkout, isSameRepository } from './state';
+import type { Checkout } from './state';
 import { findTarget, listRemote, type RemoteRefs, type Target } from './target';
 import { hasSubmodules, submoduleStates } from './work-tree';
 
@@ -48,7 +48,7 @@ export async function foreseeUpdate(git: Git, checkout: Checkout, isOnHost: bool
   const { context, args } = git;
   const { head: before } = checkout;
   const predicts = context.checkMode === 'predict';
-  const remote_url_changed = !isSameRepository(checkout.url, git.url);
+  const remote_url_changed = checkout.url !== git.url;
   const refs = await listIfReachable(git, predicts ? git.url : args.remote, isOnHost ? git.dest : '');
   const target = refs && findTarget(refs, args.bare && predicts ? 'HEAD' : args.version, checkout.branch);
   const after = target && (await commitToExpect(git, target, before));

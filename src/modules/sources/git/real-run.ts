@@ -5,7 +5,7 @@ import { when } from '../../programs';
 import type { Git } from './client';
 import { diffBetween } from './diff';
 import { verifySignature } from './signature';
-import { type Checkout, isSameRepository } from './state';
+import type { Checkout } from './state';
 import { findTarget, listRemote, type Target } from './target';
 import { clone, DEPTH_IGNORED, fetch, ignoresDepth } from './transfer';
 import { keepCommits, localCommits, revisionOf, switchTo, updateSubmodules } from './work-tree';
@@ -26,7 +26,7 @@ export async function cloneAnew(git: Git): Promise<ModuleResult> {
 export async function updateCheckout(git: Git, checkout: Checkout): Promise<ModuleResult> {
   const { remote, version, bare, verify_commit } = git.args;
   const { head: before, url, modified } = checkout;
-  const remote_url_changed = !isSameRepository(url, git.url);
+  const remote_url_changed = url !== git.url;
   // Nothing is touched until the repository has answered.
   const refs = await listRemote(git, remote_url_changed ? git.url : remote, git.dest);
   const target = findTarget(refs, version, checkout.branch);

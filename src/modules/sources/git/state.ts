@@ -1,5 +1,4 @@
 // What is in `dest` before the task.
-import type { Inspection } from '../../../host/host';
 import { joinPath, normpath } from '../../../python/paths';
 import { bytesToText } from '../../../python/surrogates';
 import { type ModuleContext, ModuleFailure } from '../../module';
@@ -20,7 +19,7 @@ export interface Checkout {
 export async function repositoryFolder(context: ModuleContext, dest: string, bare: boolean): Promise<string> {
   if (bare) return dest;
   const usual = joinPath(dest, '.git');
-  const { content }: Inspection = await context.host.inspect(usual, { contentUpTo: 8192 });
+  const { content } = await context.host.inspect(usual, { contentUpTo: 8192 });
   if (!content) return usual;
   const named = /^gitdir: (.+)/.exec(bytesToText(content))?.[1];
   if (named === undefined) throw new ModuleFailure(`${usual} is a file that names no repository`);
@@ -50,12 +49,4 @@ async function modifiedFiles(git: Git): Promise<string[]> {
   return [...status.matchAll(/(?:[RC].|.[RC]) ([^\0]+)\0[^\0]+\0|.. ([^\0]+)\0/g)].map(
     ([, moved, path]) => moved ?? path!,
   );
-}
-
-export function isSameRepository(url: string | undefined, wanted: string): boolean {
-  const plain = (address: string): string => {
-    const path = address.replace(/^file:\/\//, '');
-    return path.startsWith('/') ? normpath(path) : address;
-  };
-  return url !== undefined && plain(url) === plain(wanted);
 }

@@ -1,4 +1,5 @@
 // Brings commits from the remote repository.
+import { ModuleFailure } from '../../module';
 import { valued, when } from '../../programs';
 import type { Git } from './client';
 import type { Target } from './target';
@@ -35,12 +36,14 @@ export async function clone(git: Git, target: Target): Promise<void> {
 
 export async function fetch(git: Git, target: Target): Promise<void> {
   const { remote, refspec, force } = git.args;
-  const wanted = [...refspecsFor(git, target), ...(refspec ? [refspec] : [])];
+  // FETCH_HEAD, which `version` may name, is whatever comes first.
+  const wanted = [...(refspec ? [refspec] : []), ...refspecsFor(git, target)];
   const depth = wanted.length > 0 ? depthOf(git) : undefined;
-  const words =
-    depth === undefined ? ['--tags', remote, ...(await usualRefspecs(git))] : ['--depth', `${depth}`, remote];
-  const message = 'Failed to download remote objects and refs';
-  await git.run(['fetch', ...when(force, '--force'), ...words, ...wanted], { message });
+  const extent = depth === undefined ? ['--tags'] : ['--depth', String(depth)];
+  const others = depth === undefined ? await usualRefspecs(git) : [];
+  const output = await git.attempt(['fetch', ...when(force, '--force'), ...extent, remote, ...wanted, ...others]);
+  if (output.rc === 0) return;
+  throw new ModuleFailure(`Failed to download remote objects and refs: ${output.stdout} ${output.stderr}`);
 }
 
 /** The target is asked for by name, since a shallow or single-branch clone does not follow other refs. */
