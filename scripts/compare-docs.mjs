@@ -11,8 +11,8 @@ const COMMANDS = [
   { theirs: ['ansible-inventory'], ours: ['inventory'] },
   ...VAULT_ACTIONS.map((action) => ({ theirs: ['ansible-vault', action], ours: ['vault', action] })),
 ];
-/** Ansible documents these as options, but they stand for a plugin's input or for free-form text. */
-const NOT_OPTIONS = /^(_.*|free[-_]form|key_value)$/;
+/** Ansible documents these as options, but they stand for a plugin's input or for free-form text, or a flag among its terms. */
+const NOT_OPTIONS = /^(_.*|free[-_]form|key_value|skip_missing)$/;
 
 function outputOf(program, args) {
   return execFileSync(program, args, { encoding: 'utf8', maxBuffer: 2 ** 28, stdio: ['ignore', 'pipe', 'pipe'] });
@@ -35,7 +35,7 @@ function optionGaps(entry, documented) {
     if (NOT_OPTIONS.test(name)) return [];
     const option = declared.find((candidate) => namesOf(candidate).includes(name));
     if (!option) return [`no option ${name}`];
-    const missingAliases = aliases.filter((alias) => !namesOf(option).includes(alias));
+    const missingAliases = aliases.filter((alias) => !declared.some((one) => namesOf(one).includes(alias)));
     const ourChoices = listedIn(option, 'one of ');
     const theirChoices = Array.isArray(choices) ? choices.map(String) : Object.keys(choices);
     const missingChoices = ourChoices ? theirChoices.filter((choice) => !ourChoices.includes(choice)) : [];

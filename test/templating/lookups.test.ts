@@ -71,6 +71,28 @@ test('filetree lists folders before their files, and the first root wins', () =>
   expect(described).toEqual(['a etc directory', 'a y file', 'a etc/x file', 'b z file']);
 });
 
+test('filetree leaves out the names that start as exclude does, and what is below them', () => {
+  const searchPath = [project({ 'files/t/skip/a': '', 'files/t/keep/skipme': '', 'files/t/keep/noskip': '' })];
+  const expression = "query('filetree', 't', exclude='skip') | map(attribute='path') | list";
+  expect(valueOf(expression, '{}', { searchPath })).toEqual(['keep', 'keep/noskip']);
+});
+
+// The strings are those of ansible-core 2.20.3.
+test.each([
+  ["seed='a', length=12", "i#I:/^?'W.M*"],
+  ["seed=5, length=6, override_all='abcdef0O', ignore_similar_chars=true", 'feadOb'],
+  [
+    "seed='a', length=12, min_upper=1, min_lower=2, min_numeric=3, min_special=1, ignore_similar_chars=true",
+    '634vdT]Apk?r',
+  ],
+  [
+    "seed='a', length=12, min_numeric=3, ignore_similar_chars=true, similar_chars='012345', special=false",
+    '867lGjYtzASQ',
+  ],
+])('random_string with %s', (options, text) => {
+  expect(valueOf(`lookup('random_string', ${options})`)).toBe(text);
+});
+
 test('random_string keeps to its length and kinds', () => {
   const text = valueOf(
     "lookup('random_string', length=30, upper=false, special=false, numbers=false, min_numeric=2)",

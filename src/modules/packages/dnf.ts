@@ -35,43 +35,43 @@ export const dnf5 = defineModule({
 });
 
 async function manage(context: ModuleContext, given: DnfArgs): Promise<ModuleResult> {
-    const asked = given.best === undefined ? given : { ...given, nobest: !given.best };
-    const specs = commaList(asked.name ?? []);
-    for (const spec of specs) checkName('package', spec);
-    const state = asked.state ?? (asked.autoremove ? 'absent' : 'present');
-    const removes = state === 'absent' || state === 'removed';
-    if (asked.autoremove && !removes) throw new ModuleFailure('Autoremove should be used alone or with state=absent');
+  const asked = given.best === undefined ? given : { ...given, nobest: !given.best };
+  const specs = commaList(asked.name ?? []);
+  for (const spec of specs) checkName('package', spec);
+  const state = asked.state ?? (asked.autoremove ? 'absent' : 'present');
+  const removes = state === 'absent' || state === 'removed';
+  if (asked.autoremove && !removes) throw new ModuleFailure('Autoremove should be used alone or with state=absent');
 
-    const rpms = await readRpms(context, asked, specs);
-    const usesDnf5 = asked.use_backend === 'dnf5' || (rpms.hasDnf5 && !rpms.hasDnf4 && !asked.use_backend.endsWith('4'));
-    const args: DnfArgs = { ...asked, use_backend: usesDnf5 ? 'dnf5' : 'dnf4' };
-    const commands = removes ? removals(args, specs, rpms) : installations(args, specs, rpms);
-    const needsDnf = commands.length > 0 || args.list !== undefined || args.update_cache;
-    if (needsDnf && !(usesDnf5 ? rpms.hasDnf5 : rpms.hasDnf4)) {
-      throw new NotNative(`tsible drives dnf, and the host has no ${usesDnf5 ? 'dnf5' : 'dnf 4'}`);
-    }
-    if (args.update_cache && state === 'latest') noteStaleLists(context);
-    if (args.update_cache) await refresh(context, args);
-    if (args.list !== undefined)
-      return { changed: false, msg: '', results: await listPackages(context, args, args.list) };
-    if (args.update_cache && specs.length === 0 && commands.length === 0) {
-      return { changed: false, msg: 'Cache updated', rc: 0, results: [] };
-    }
+  const rpms = await readRpms(context, asked, specs);
+  const usesDnf5 = asked.use_backend === 'dnf5' || (rpms.hasDnf5 && !rpms.hasDnf4 && !asked.use_backend.endsWith('4'));
+  const args: DnfArgs = { ...asked, use_backend: usesDnf5 ? 'dnf5' : 'dnf4' };
+  const commands = removes ? removals(args, specs, rpms) : installations(args, specs, rpms);
+  const needsDnf = commands.length > 0 || args.list !== undefined || args.update_cache;
+  if (needsDnf && !(usesDnf5 ? rpms.hasDnf5 : rpms.hasDnf4)) {
+    throw new NotNative(`tsible drives dnf, and the host has no ${usesDnf5 ? 'dnf5' : 'dnf 4'}`);
+  }
+  if (args.update_cache && state === 'latest') noteStaleLists(context);
+  if (args.update_cache) await refresh(context, args);
+  if (args.list !== undefined)
+    return { changed: false, msg: '', results: await listPackages(context, args, args.list) };
+  if (args.update_cache && specs.length === 0 && commands.length === 0) {
+    return { changed: false, msg: 'Cache updated', rc: 0, results: [] };
+  }
 
-    const notes = notesOn(args, removes ? [] : specs, rpms);
-    try {
-      const transactions: Transaction[] = [];
-      for (const command of commands) transactions.push(await carryOut(context, args, command));
-      const result = resultOf(context, { transactions, notes, rpms }, args.download_only ? 'Downloaded' : 'Installed');
-      if (result.changed && !removes && !args.download_only) noteInstallation(context);
-      return result;
-    } catch (error) {
-      if (!(error instanceof UnavailablePackages) || !assumesAvailable(context, specs.join(', '), args.update_cache)) {
-        throw error;
-      }
-      noteInstallation(context);
-      return { changed: true, msg: '', rc: 0, results: [] };
+  const notes = notesOn(args, removes ? [] : specs, rpms);
+  try {
+    const transactions: Transaction[] = [];
+    for (const command of commands) transactions.push(await carryOut(context, args, command));
+    const result = resultOf(context, { transactions, notes, rpms }, args.download_only ? 'Downloaded' : 'Installed');
+    if (result.changed && !removes && !args.download_only) noteInstallation(context);
+    return result;
+  } catch (error) {
+    if (!(error instanceof UnavailablePackages) || !assumesAvailable(context, specs.join(', '), args.update_cache)) {
+      throw error;
     }
+    noteInstallation(context);
+    return { changed: true, msg: '', rc: 0, results: [] };
+  }
 }
 
 interface DnfCommand {

@@ -4,7 +4,7 @@ import { givesBenefitOfDoubt } from '../forecast/doubt';
 import { defineModule, type ModuleContext, ModuleFailure, type ModuleResult } from '../module';
 import { parseUmask } from '../program-setting';
 import { valued, when } from '../programs';
-import { checkInIsolation, foresee } from './pip/dry-run';
+import { checkInIsolation, foresee, forgetForecast } from './pip/dry-run';
 import { type PipArgs, pipOptions } from './pip/options';
 import { findPip, lacksEnvironment, listPackages, makeEnvironment, pipFailure, type PipTask, run } from './pip/program';
 import { type Requirement, requirementsOf } from './pip/requirements';
@@ -31,11 +31,17 @@ export const pip = defineModule({
   async run(args, context) {
     const requirements = requirementsOf(args);
     const task = await taskOf(context, args);
-    if (requirements.length === 0 && !args.requirements) return withNothingToInstall(task);
+    const isEmpty = requirements.length === 0 && !args.requirements;
+    if (isEmpty && !(await lacksEnvironment(task))) {
+      return { changed: false, warnings: ['No valid name or requirements file found.'] };
+    }
 
     const plan = { requirements, words: wordsFor(args, requirements) };
     if (context.checkMode === 'isolated') return checkInIsolation(task, plan);
-    const result = await (context.checkMode === 'predict' ? foresee(task, plan) : carryOut(task, plan.words));
+    let result: ModuleResult;
+    if (context.checkMode === 'predict') result = await foresee(task, plan);
+    else if (isEmpty) result = { changed: true, ...(await makeEnvironment(task)) };
+    else result = await carryOut(task, plan.words);
     return {
       ...result,
       name: args.name ?? null,
@@ -78,16 +84,11 @@ function wordsFor(args: PipArgs, requirements: readonly Requirement[]): string[]
   ];
 }
 
-async function withNothingToInstall(task: PipTask): Promise<ModuleResult> {
-  const changed = await lacksEnvironment(task);
-  if (changed && task.context.checkMode === 'off') await makeEnvironment(task);
-  return { changed, warnings: ['No valid name or requirements file found.'] };
-}
-
 async function carryOut(task: PipTask, words: readonly string[]): Promise<ModuleResult> {
   const { args } = task;
   const made = (await lacksEnvironment(task)) ? await makeEnvironment(task) : undefined;
   const program = await findPip(task);
+  forgetForecast(task);
   // pip installs what comes from version control anew each time, so there its own report tells nothing.
   const mayReinstall = args.requirements !== undefined || words.some((word) => FROM_VERSION_CONTROL.test(word));
   const before = mayReinstall && args.state !== 'absent' ? await listPackages(task, program) : undefined;

@@ -67,6 +67,8 @@ async function bringUpToDate(client: Git): Promise<ModuleResult> {
   const { context, args } = client;
   const isDry = context.checkMode !== 'off';
   const { checkout, isOnHost = false } = args.dest ? await findCheckout(client) : {};
+  // A task that really runs within a dry run makes the host the one to believe again.
+  if (!isDry) foreseenCheckouts.set(context, client.dest, { modified: [] });
   if (!checkout) return isDry || !args.clone ? foreseeClone(client) : cloneAnew(client);
 
   const before = checkout.head ?? null;

@@ -1,22 +1,21 @@
 // The lookups of community.general that public roles use most.
 import { readdirSync, readlinkSync, type Stats } from 'node:fs';
-import { checkLimit } from '../../errors/limits';
 import { needText, optionalText } from '../../python/functions';
 import { joinPath } from '../../python/paths';
-import { Random } from '../../python/random';
+import { compilePattern, type Pattern } from '../../python/re/pattern';
 import { type Dict, dictOf, Float, type Value } from '../../python/values';
 import { statOf } from '../../sources/files';
 import { accounts, isFolder } from '../controller';
 import { flatten } from '../filters/lists';
 import { inCollection, inLoop, lookup, varying } from '../plugin';
-import { TemplateError } from '../templar';
 import { cartesian } from './lists';
-import { booleanOption, findFile, integerOption } from './options';
-import { CHARACTER_SETS } from './password';
+import { findFile } from './options';
+import { RANDOM_STRING } from './random-string';
 
 /** Paths below `root`: a folder's folders, then its files, then what is in those folders. */
-function pathsBelow(root: string, folder = ''): string[] {
+function pathsBelow(root: string, excluded: Pattern | undefined, folder = ''): string[] {
   const paths = readdirSync(joinPath(root, folder))
+    .filter((name) => !excluded?.match(name))
     .sort()
     .map((name) => joinPath(folder, name));
   const folders = new Set(paths.filter((path) => isFolder(joinPath(root, path))));
@@ -24,7 +23,7 @@ function pathsBelow(root: string, folder = ''): string[] {
   return [
     ...folders,
     ...paths.filter((path) => !folders.has(path)),
-    ...entered.flatMap((path) => pathsBelow(root, path)),
+    ...entered.flatMap((path) => pathsBelow(root, excluded, path)),
   ];
 }
 
@@ -34,10 +33,10 @@ function kindOf(path: string, stats: Stats): Record<string, string> | undefined 
   return stats.isDirectory() ? { state: 'directory' } : undefined;
 }
 
-function treeEntries(root: string): Dict[] {
+function treeEntries(root: string, excluded: Pattern | undefined): Dict[] {
   const namesIn = (file: string): Map<number, string> => new Map(accounts(file).map(({ id, name }) => [id, name]));
   const [users, groups] = [namesIn('/etc/passwd'), namesIn('/etc/group')];
-  return pathsBelow(root).flatMap((path) => {
+  return pathsBelow(root, excluded).flatMap((path) => {
     const stats = statOf(joinPath(root, path), { follow: false });
     const kind = stats && kindOf(joinPath(root, path), stats);
     if (!kind) return [];
@@ -70,61 +69,18 @@ export const COMMUNITY_LOOKUPS = inCollection('community.general', [
     lookup(
       'filetree',
       'Describes everything below some folders; the first folder to hold a path wins.',
-      [],
-      (terms, _options, host) => {
+      ['exclude?'],
+      (terms, options, host) => {
+        const pattern = optionalText(options.exclude);
+        const excluded = pattern ? compilePattern(pattern) : undefined;
         const roots = terms.map((term) => findFile(needText(term), 'files', host)).filter((root) => root !== undefined);
         const entries = new Map<Value | undefined, Dict>();
-        for (const entry of roots.filter(isFolder).flatMap(treeEntries)) {
+        for (const entry of roots.filter(isFolder).flatMap((root) => treeEntries(root, excluded))) {
           if (!entries.has(entry.get('path'))) entries.set(entry.get('path'), entry);
         }
         return [...entries.values()];
       },
     ),
   ),
-  varying(
-    lookup(
-      'random_string',
-      'Gives a random string.',
-      [
-        'length?',
-        'upper?',
-        'lower?',
-        'numbers?',
-        'special?',
-        'min_upper?',
-        'min_lower?',
-        'min_numeric?',
-        'min_special?',
-        'override_special?',
-        'override_all?',
-        'base64?',
-      ],
-      (_terms, options) => {
-        const special = optionalText(options.override_special) || CHARACTER_SETS.get('punctuation')!;
-        const kinds = [
-          { name: 'upper', least: options.min_upper, characters: CHARACTER_SETS.get('ascii_uppercase')! },
-          { name: 'lower', least: options.min_lower, characters: CHARACTER_SETS.get('ascii_lowercase')! },
-          { name: 'numbers', least: options.min_numeric, characters: CHARACTER_SETS.get('digits')! },
-          { name: 'special', least: options.min_special, characters: special },
-        ] as const;
-        const random = new Random(null);
-        const drawn = (characters: string, length: number): string[] => {
-          checkLimit('range', length, 'this random string');
-          if (characters === '' && length > 0)
-            throw new TemplateError('random_string has no characters to choose from');
-          return Array.from({ length }, () => random.choice([...characters]));
-        };
-        const only = optionalText(options.override_all);
-        const required = only
-          ? []
-          : kinds.flatMap(({ name, least, characters }) => drawn(characters, integerOption(least, name, 0)));
-        const allowed = kinds
-          .filter(({ name }) => booleanOption(options[name], name, true))
-          .map(({ characters }) => characters);
-        const rest = drawn(only || allowed.join(''), integerOption(options.length, 'length', 8) - required.length);
-        const text = random.shuffled([...required, ...rest]).join('');
-        return [booleanOption(options.base64, 'base64') ? Buffer.from(text).toString('base64') : text];
-      },
-    ),
-  ),
+  RANDOM_STRING,
 ]);

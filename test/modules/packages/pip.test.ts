@@ -30,6 +30,8 @@ describe.skipIf(!canUseScratchHosts('/usr/bin/pip3', '/usr/bin/virtualenv'))('pi
 - { name: removal again, pip: *gone }
 - { name: new, pip: { name: ts-one<2, virtualenv: /srv/new } }
 - { name: in the new one, pip: { name: ts-one, virtualenv: /srv/new } }
+- { name: an empty one, pip: { name: [], virtualenv: /srv/empty, virtualenv_command: /usr/bin/python3 -m venv --without-pip } }
+- { name: no folder, pip: { name: ts-one, chdir: /srv/none }, check_mode: false }
 - { name: its folder, file: { path: /srv/new, state: directory } }`;
     const old = `${setUp}\n/usr/bin/virtualenv -q /srv/old; /srv/old/bin/pip install -q ts-lib`;
     await expectTrueForecast({ setUp: old, tasks }, 'ls /srv /srv/project /srv/old/lib/*/site-packages');

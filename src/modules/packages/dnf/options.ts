@@ -43,7 +43,12 @@ const sharedOptions = {
 
 export const dnf5Options = {
   ...sharedOptions,
-  auto_install_module_deps: { type: 'bool', default: true, recent: true, summary: 'Accepted; no Python library is needed.' },
+  auto_install_module_deps: {
+    type: 'bool',
+    default: true,
+    recent: true,
+    summary: 'Accepted; no Python library is needed.',
+  },
 } as const satisfies OptionTable;
 
 export const dnfOptions = {

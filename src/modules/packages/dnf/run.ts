@@ -30,7 +30,10 @@ export async function transact(
   words: readonly string[],
   rehearse = context.checkMode !== 'off',
 ): Promise<Transaction> {
-  const output = await runDnf(context, args, [rehearse ? '--assumeno' : '--assumeyes', ...transactionWords(args, words)]);
+  const output = await runDnf(context, args, [
+    rehearse ? '--assumeno' : '--assumeyes',
+    ...transactionWords(args, words),
+  ]);
   const wasDeclined = rehearse && output.stderr.includes('Operation aborted');
   if (output.rc !== 0 && !wasDeclined) throw failureOf(output);
   const packages = parseTransaction(output.stdout);
@@ -54,7 +57,12 @@ export function parseTransaction(stdout: string): Planned[] {
     .flatMap(([, heading, rows]) =>
       [...rows!.matchAll(row)].map((match) => {
         const [name, arch, version] = match[1] ? match.slice(1, 4) : match.slice(4);
-        return { action: match[1] ? heading! : 'replacing', name: name!, arch: arch!, version: version!.replace(/^0:/, '') };
+        return {
+          action: match[1] ? heading! : 'replacing',
+          name: name!,
+          arch: arch!,
+          version: version!.replace(/^0:/, ''),
+        };
       }),
     );
 }

@@ -40,6 +40,15 @@ interface Installation {
 
 const foreseenInstallations = new Foreseen<Installation>('pip');
 
+function placeOf({ environment }: PipTask): string {
+  return environment === undefined ? 'system' : normpath(environment);
+}
+
+/** For a task that really runs within a dry run, after which the host is the one to believe again. */
+export function forgetForecast(task: PipTask): void {
+  foreseenInstallations.set(task.context, placeOf(task), { packages: new Map() });
+}
+
 /** Ansible's check mode, which looks only at the list of installed packages. */
 export async function checkInIsolation(task: PipTask, { requirements }: Plan): Promise<ModuleResult> {
   const { args } = task;
@@ -56,7 +65,7 @@ export async function checkInIsolation(task: PipTask, { requirements }: Plan): P
 
 export async function foresee(task: PipTask, plan: Plan): Promise<ModuleResult> {
   const { context, args, environment } = task;
-  const place = environment === undefined ? 'system' : normpath(environment);
+  const place = placeOf(task);
   const isOnHost = !(await lacksEnvironment(task));
   const wasRemoved = !isOnHost && !(await context.host.inspect(joinPath(place, 'bin'))).target;
   const earlier = wasRemoved ? undefined : foreseenInstallations.get(context, place);

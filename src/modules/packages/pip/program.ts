@@ -66,11 +66,11 @@ export async function environmentMaker({ context, args }: PipTask): Promise<stri
   ];
 }
 
-export async function makeEnvironment(task: PipTask): Promise<Output> {
+export async function makeEnvironment(task: PipTask): Promise<{ cmd: string[]; stdout: string; stderr: string }> {
   const argv = [...(await environmentMaker(task)), task.environment!];
   const output = await run(task, argv);
   if (output.rc !== 0) throw pipFailure(argv, output);
-  return output;
+  return { cmd: argv, stdout: output.stdout, stderr: output.stderr };
 }
 
 export function run({ context, setting }: PipTask, argv: readonly string[]): Promise<Output> {
