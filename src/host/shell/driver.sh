@@ -368,7 +368,7 @@ find_program() {
 send_result() {
   send status "$status"
   for name in stdout stderr; do
-    if [ -s "$scratch/$name" ]; then part "$name" && cat "$scratch/$name"; fi
+    if [ -s "$scratch/$name" ]; then part "$name" && cat "$scratch/$name" || return; fi
   done
 }
 

@@ -3,11 +3,12 @@ import { type Args, defineModule, type ModuleContext, ModuleFailure } from '../m
 import { checkName, runProgram, surveyHost, valued, when } from '../programs';
 import { checkPlatform, foreseenGroups, type Group, groupsIn, isEntryFor, loginDefaults, needProgram } from './tools';
 
+/** For getent, 2 only says that there is no such group. */
 const GROUP_SCRIPT = `programs getent groupadd groupmod groupdel addgroup delgroup
 section system
 uname -s
 section group
-getent group "$1"`;
+getent group "$1" || [ $? = 2 ] || ! command -v getent >/dev/null || exit 1`;
 
 const options = {
   name: { type: 'str', required: true, summary: 'The group.' },

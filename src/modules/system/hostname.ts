@@ -8,6 +8,7 @@ import { badValue } from './checks';
 import { editConfig } from './edit-config';
 import HOSTNAME_SCRIPT from './hostname.sh';
 import { journalled } from './journal';
+import { appendLine } from './text/lines';
 
 const NAME_FILE = '/etc/hostname';
 const PRETTY_NAME_FILE = '/etc/machine-info';
@@ -87,10 +88,20 @@ async function rename(context: ModuleContext, strategy: Strategy, name: string):
     // In a container the file is a bind mount, which cannot be replaced.
     await editConfig(context, { path: NAME_FILE, args: { unsafe_writes: true }, edit: () => ({ text: `${name}\n` }) });
   }
+  if (strategy === 'systemd' && !isReal) await foreseePrettyName(context, name);
   if (strategy === 'file') return;
   if (strategy === 'alpine' && isReal) await runCommand(context, ['hostname', '-F', NAME_FILE]);
   if (isReal) context.journal?.cannotUndo("the running host's name");
   foreseenName.set(context, 'running', name);
+}
+
+async function foreseePrettyName(context: ModuleContext, name: string): Promise<void> {
+  await editConfig(context, {
+    path: PRETTY_NAME_FILE,
+    edit: (text = '') => ({
+      text: appendLine(text.replace(/^PRETTY_HOSTNAME=.*\n?/gm, ''), `PRETTY_HOSTNAME=${name}\n`),
+    }),
+  });
 }
 
 async function runCommand(context: ModuleContext, argv: readonly string[]): Promise<void> {

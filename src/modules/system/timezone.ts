@@ -91,7 +91,7 @@ function linkedZone({ entry }: Inspection): string | undefined {
 async function setWithSystemd(
   context: ModuleContext,
   { name, hwclock }: TimezoneArgs,
-  { localtime, nameFile }: Files,
+  { localtime }: Files,
   { timedatectl, clock }: { timedatectl: string; clock: string },
 ): Promise<ModuleResult> {
   const zone = localtime.entry ? (linkedZone(localtime) ?? 'n/a') : 'UTC';
@@ -109,7 +109,6 @@ async function setWithSystemd(
     await journalled(context, [LOCALTIME, ZONE_NAME_FILE, CLOCK_FILE], () => runAll(context, commands));
   } else if (name !== before.name) {
     await context.host.apply([{ kind: 'symlink', path: LOCALTIME, target: `..${ZONES}/${name}` }]);
-    if (nameFile.entry) await writeName(context, name!);
   }
   return { changed: true, diff, msg: commands.map((argv) => `executed \`${argv.join(' ')}\``).join('\n') };
 }

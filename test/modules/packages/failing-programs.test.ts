@@ -16,6 +16,7 @@ const tasks = `
 - { name: rpm facts, package_facts: { manager: rpm }, ${BROKEN} }
 - { name: dnf, dnf: { name: demo, state: absent }, ${BROKEN} }
 - { name: user, user: { name: demo, state: absent }, ${BROKEN} }
+- { name: group, group: { name: demo, state: absent }, ${BROKEN} }
 - { name: slow download, apt: { deb: 'http://127.0.0.1:1/a.deb' }, timeout: 5, ${SLOW} }
 - { name: left behind, shell: wc -l </srv/seen; ls /srv/tmp }`;
 
@@ -27,6 +28,7 @@ describe.skipIf(!canUseScratchHosts('apt-get', 'dnf'))('failing programs', () =>
       'rpm facts': failure('rpm is broken'),
       dnf: failure('rpm is broken'),
       user: failure('getent is broken'),
+      group: failure('getent is broken'),
       'slow download': { failed: true },
       'left behind': { stdout: '1' },
     });
