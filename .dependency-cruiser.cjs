@@ -47,7 +47,7 @@ module.exports = {
       name: 'report-knows-only-the-events',
       severity: 'error',
       from: { path: '^src/report/' },
-      to: { path: '^src/', pathNot: '^src/(report/|ansible/|python/|errors/|runner/events\\.ts)' },
+      to: { path: '^src/', pathNot: '^src/(report/|ansible/|python/|errors/|yaml/dump\\.ts|runner/events\\.ts)' },
     },
     {
       name: 'rego-knows-nothing-of-playbooks',

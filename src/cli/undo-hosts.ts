@@ -30,7 +30,7 @@ export function hostsOfJournal(journal: JournalContents, access: Access): Pick<U
   const isChosen = ({ hostName = 'localhost' }: Origin): boolean => !chosen || names.has(hostName);
 
   const hosts = new Map<string, Host>();
-  const keyOf = (origin: Origin): string => JSON.stringify({ ...origin, task: undefined });
+  const keyOf = (origin: Origin): string => JSON.stringify({ ...origin, task: undefined, assignment: undefined });
   for (const { origin } of journal.changes) {
     if (!isChosen(origin) || hosts.has(keyOf(origin))) continue;
     const real = origin.hostName === undefined ? machines.pool.controller : reach(origin.hostName, origin, access);

@@ -28,7 +28,8 @@ export const ERROR_CODES = {
 
   // Templates
   'template-syntax': 'A template or an expression cannot be parsed.',
-  'undefined-variable': 'A template used a variable or an attribute that is not defined.',
+  'undefined-variable': 'A template used a variable that is not defined.',
+  'undefined-attribute': 'A template used a key, an index or an attribute that its value does not have.',
   template: 'A template, or a filter, test or lookup in it, failed.',
   pattern: 'A regular expression or its replacement is faulty.',
 

@@ -152,6 +152,8 @@ export interface Attributes {
 export interface StreamedContent {
   readonly size: number;
   readonly checksum: string;
+  /** Only for a dry run: its checksum is not known, and it is opened only if a later task reads it. */
+  readonly isLazy?: boolean;
   open(): Promise<Readable>;
 }
 

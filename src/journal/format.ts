@@ -16,6 +16,8 @@ export interface Origin {
   readonly becomeUser?: string;
   readonly becomeMethod?: string;
   readonly task: string;
+  /** Names the task and the inventory host that it ran for. A notice has the same one as the changes that led to it. */
+  readonly assignment?: string;
   /** The task has `no_log` or `diff: false`, so `undo --diff` must not show its files. */
   readonly hidesContent?: boolean;
   /** The task's module only looks, so its programs change nothing. It is not stored. */
@@ -110,7 +112,21 @@ export interface CannotUndoRecord {
   readonly what: string;
 }
 
-export type JournalRecord = ChunkRecord | ChangeRecord | DoneRecord | AbandonedRecord | CannotUndoRecord;
+/** What a task that changed something told handlers. */
+export interface Notice {
+  readonly assignment: string;
+  readonly host: string;
+  readonly names: readonly string[];
+  /** The file that the run was given, and the place of the play, which may be in a file that it imports. */
+  readonly playbook: string;
+  readonly play: string;
+}
+
+export interface NoticeRecord extends Notice {
+  readonly record: 'notice';
+}
+
+export type JournalRecord = NoticeRecord | ChunkRecord | ChangeRecord | DoneRecord | AbandonedRecord | CannotUndoRecord;
 
 export function inodeOf({ device, inode }: FileInfo): string {
   return `${device}:${inode}`;

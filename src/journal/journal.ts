@@ -1,5 +1,5 @@
 import type { Host } from '../host/host';
-import type { Origin } from './format';
+import type { Notice, Origin } from './format';
 import { Recorder } from './recorder';
 import { recordingHost } from './recording-host';
 import { Witness } from './witness';
@@ -16,6 +16,8 @@ export interface Journal {
   around<Result>(host: Host, origin: Origin, paths: readonly string[], work: () => Promise<Result>): Promise<Result>;
   /** Notes work that `undo` should name as beyond it, such as a command. Call it before the work, or after a change. */
   cannotUndo(origin: Origin, what: string): void;
+  /** Notes the handlers that a task notified, so that `undo` can name them. */
+  notified(notice: Notice): void;
   close(): void;
 }
 
@@ -34,6 +36,7 @@ export function openJournal(path: string, options: JournalOptions = {}): Journal
       recordingHost(host, withoutExtras(origin), recorder, origin.onlyLooks ? undefined : witness),
     around: (host, origin, paths, work) => recorder.around(host, withoutExtras(origin), paths, work),
     cannotUndo: (origin, what) => writer.append({ record: 'cannot-undo', origin: withoutExtras(origin), what }),
+    notified: (notice) => writer.append({ record: 'notice', ...notice }),
     close: () => writer.close(),
   };
 }
@@ -46,6 +49,7 @@ function withoutExtras({
   becomeUser,
   becomeMethod,
   task,
+  assignment,
   hidesContent,
 }: Origin): Origin {
   const plainLogin = login && { connection: login.connection, user: login.user, port: login.port };
@@ -56,6 +60,7 @@ function withoutExtras({
     becomeUser,
     becomeMethod,
     task,
+    assignment,
     hidesContent: hidesContent || undefined,
   };
 }

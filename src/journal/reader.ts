@@ -1,7 +1,7 @@
 import { createReadStream } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { Readable } from 'node:stream';
-import { messageOf, ParseError, TsibleError } from '../errors/error';
+import { ParseError, TsibleError, messageOf } from '../errors/error';
 import {
   type CannotUndoRecord,
   type ChangeRecord,
@@ -10,6 +10,7 @@ import {
   FORMAT,
   type HeaderRecord,
   type JournalRecord,
+  type Notice,
   READABLE_VERSIONS,
   type State,
   VERSION,
@@ -29,6 +30,7 @@ export interface JournalContents {
   /** In order, without those that were never made. */
   readonly changes: readonly RecordedChange[];
   readonly cannotUndo: readonly CannotUndoRecord[];
+  readonly notices: readonly Notice[];
   /** Saved content stays on disk until it is asked for. */
   openBlob(blob: number): Readable;
 }
@@ -41,6 +43,7 @@ interface Extent {
 export async function readJournal(path: string): Promise<JournalContents> {
   const changes = new Map<number, RecordedChange>();
   const cannotUndo: CannotUndoRecord[] = [];
+  const notices: Notice[] = [];
   const blobs = new Map<number, Extent[]>();
   let number = 0;
   let version = VERSION;
@@ -56,6 +59,7 @@ export async function readJournal(path: string): Promise<JournalContents> {
       changes.set(record.id, version === 1 ? fromVersion1(record, cannotUndo.length) : record);
     else if (record.record === 'abandoned') changes.delete(record.id);
     else if (record.record === 'cannot-undo') cannotUndo.push(record);
+    else if (record.record === 'notice') notices.push(record);
     else if (record.record === 'chunk') {
       if (!blobs.has(record.blob)) blobs.set(record.blob, []);
       blobs.get(record.blob)!.push({ offset, length: line.length });
@@ -65,6 +69,7 @@ export async function readJournal(path: string): Promise<JournalContents> {
   return {
     changes: [...changes.values()],
     cannotUndo,
+    notices,
     openBlob: (blob) => Readable.from(chunksAt(path, blobs.get(blob) ?? []), { objectMode: false }),
   };
 }
@@ -118,6 +123,11 @@ function isWellFormed(fields: Record<string, unknown>): boolean {
       );
     case 'done':
       return isState(fields.after);
+    case 'notice':
+      return (
+        Array.isArray(fields.names) &&
+        ['assignment', 'host', 'playbook', 'play'].every((key) => typeof fields[key] === 'string')
+      );
     case 'abandoned':
       return true;
     case 'cannot-undo':

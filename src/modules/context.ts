@@ -65,7 +65,9 @@ export interface ConnectionFacet {
 export interface ForecastFacet {
   readonly machines: Forecasts;
   /** Names the task, with this reason, in the note at the end of the dry run. */
-  uncertain(reason: string): void;
+  uncertain(reason: string, isAssumed?: boolean): void;
+  /** The task's result may not be the real run's, so a later task that fails on it is unknown and not failed. */
+  doubtResult(): void;
 }
 
 /** `cannotUndo` is for a `files` module that changed something else too. */

@@ -32,12 +32,14 @@ export async function attemptModule(
   context: ModuleContext,
 ): Promise<ModuleOutcome> {
   let secrets: string[] = [];
+  let checked: Args<OptionTable> | undefined;
   const present = (result: Dict): Dict =>
     maskSecrets(namesWindowsPath(written) ? withWindowsPaths(result) : result, secrets);
   try {
     const warn = (message: string): void => context.warn(message);
     const known = module.toleratesUnknownOptions ? withoutUnknownOptions(module, written, warn) : written;
     const args = checkArguments(module, known, context.templar.semantics);
+    checked = args;
     secrets = secretValues(module, args);
     if (context.checkMode !== 'off' && module.supportsCheckMode === false) {
       const msg = `remote module (${module.name}) does not support check mode`;
@@ -47,7 +49,7 @@ export async function attemptModule(
     return { result: present(withWarnings(result, module.staysOnController ? [] : aliasWarnings(module, known))) };
   } catch (error) {
     if (!(error instanceof TsibleError) || error instanceof UnreachableError) throw error;
-    const forecast = forecastDespite(error, context);
+    const forecast = forecastDespite(error, context, checked && module.assumedResult?.(checked));
     if (forecast) return { result: present(dictOf(forecast)) };
     return { result: present(failureResult(error)), error };
   }

@@ -119,6 +119,8 @@ export interface ModuleDeclaration<Table extends OptionTable = OptionTable> {
   readonly gathersFacts?: true;
   /** It never reaches its host, so how to connect is not worked out for it. */
   readonly staysOnController?: true;
+  /** The keys of its result when a dry run has to assume that a missing file is there. */
+  assumedResult?(args: Args<Table>): ModuleResult;
   /** The code of its failures, where `module-failed` would say too little. */
   readonly failureCode?: ErrorCode;
   /** It runs for the first host only, as `pause` does. */

@@ -104,7 +104,7 @@ export class CompactReporter {
       this.screen,
       [...alike.values()].map(({ counts, hosts }) => [foldHosts(hosts), counts] as const),
     );
-    printUncertainty(this.screen, recap);
+    printUncertainty(this.screen, recap, this.options.verbosity);
     const slowest = this.clock.slowest(SLOWEST_SHOWN);
     if (slowest.length > 0) this.screen.line('Slowest tasks:');
     for (const { task, seconds } of slowest) this.screen.line(`${seconds.toFixed(2).padStart(8)} s  ${task.name}`);

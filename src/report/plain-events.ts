@@ -23,6 +23,8 @@ export interface PlainResult {
   host: string;
   delegate?: string;
   status: Status;
+  /** With the status `skipped`: a dry run cannot tell whether the task would pass. */
+  unknown?: boolean;
   /** The module's result, with Ansible's keys. */
   result: { [key: string]: Json };
   /** A unified diff, when one was asked for and something changed. */
@@ -35,7 +37,7 @@ export interface PlainResult {
 
 export interface PlainRecap {
   stats: { [host: string]: HostStats };
-  uncertain: { task: PlainTask; reason: string; hosts: string[] }[];
+  uncertain: { task: PlainTask; reason: string; cause?: string; hosts: string[] }[];
   exitCode: number;
 }
 
@@ -93,6 +95,7 @@ export function plainResult({
   host,
   delegate,
   status,
+  unknown,
   result,
   diffs,
   code,
@@ -104,6 +107,7 @@ export function plainResult({
     host,
     delegate,
     status,
+    unknown,
     result: toJs(result) as PlainResult['result'],
     diff: diffText(diffs, 3) || undefined,
     code,
@@ -115,7 +119,12 @@ export function plainResult({
 export function plainRecap({ stats, uncertain, exitCode }: Recap): PlainRecap {
   return {
     stats: Object.fromEntries(stats),
-    uncertain: uncertain.map(({ task, reason, hosts }) => ({ task: plainTask(task), reason, hosts: [...hosts] })),
+    uncertain: uncertain.map(({ task, reason, cause, hosts }) => ({
+      task: plainTask(task),
+      reason,
+      cause,
+      hosts: [...hosts],
+    })),
     exitCode,
   };
 }

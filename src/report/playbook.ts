@@ -1,5 +1,6 @@
 // Ansible's own layout for a playbook's run.
 import { formatPlace } from '../errors/error';
+import { pyStr } from '../python/repr';
 import type { HostResult, RunEvent, TaskInfo } from '../runner/events';
 import { printWarning } from './places';
 import { printCustomStats, printRecap, printUncertainty } from './recap';
@@ -55,7 +56,7 @@ export class PlaybookReporter {
       case 'recap':
         printRecap(screen, event.stats);
         if (this.options.showCustomStats) printCustomStats(screen, event);
-        return printUncertainty(screen, event);
+        return printUncertainty(screen, event, this.options.verbosity);
     }
   };
 
@@ -88,6 +89,7 @@ export class PlaybookReporter {
 
   private showHost(event: EventOf<'host-result'>): void {
     const { status, summary } = event;
+    if (event.unknown) return this.showUnknown(event, '');
     if (this.isHidden(event)) return;
     if (!summary || status === 'unreachable') {
       this.begin(event);
@@ -104,6 +106,7 @@ export class PlaybookReporter {
 
   private showItem(event: EventOf<'item-result'>): void {
     const { status } = event;
+    if (event.unknown) return this.showUnknown(event, ` (item=${event.item})`);
     if (this.isHidden(event) || (status === 'ok' && event.result.has('include_args'))) return;
     this.begin(event);
     const [label, item] = [`[${hostLabel(event)}]`, `(item=${event.item})`];
@@ -115,6 +118,12 @@ export class PlaybookReporter {
     } else {
       this.screen.line(`${status}: ${label} => ${item}${this.details(event)}`, status);
     }
+  }
+
+  private showUnknown(event: HostResult, item: string): void {
+    this.begin(event);
+    const reason = event.result.has('msg') ? ` => ${pyStr(event.result.get('msg')!)}` : '';
+    this.screen.line(`unknown: [${hostLabel(event)}]${item}${reason}`, 'warning');
   }
 
   private showIncluded({ file, hosts, item }: EventOf<'included'>): void {

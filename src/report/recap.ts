@@ -1,6 +1,6 @@
 import { formatPlace } from '../errors/error';
 import { dumpJson } from '../python/json';
-import type { HostStats, Recap } from '../runner/events';
+import type { HostStats, Recap, Uncertainty } from '../runner/events';
 import { foldHosts } from './host-ranges';
 import type { Screen } from './screen';
 import type { Colour } from './style';
@@ -43,10 +43,32 @@ export function printCustomStats(screen: Screen, { customStats }: Recap): void {
   screen.line('');
 }
 
-export function printUncertainty(screen: Screen, { uncertain }: Recap): void {
+/** In the order in which they are told. */
+const CAUSES: Readonly<Record<Uncertainty['cause'], string>> = {
+  unknown: 'may pass or fail',
+  'left-out': 'left out, as commands are',
+  unseen: 'may change more than was foreseen',
+  assumed: 'assumed that a file, an account or the like will be there',
+  unchecked: 'checked only in part',
+};
+const MOST_NAMED = 3;
+
+/** A line for each cause. `-v`, or a short list, gives a line for each task instead. */
+export function printUncertainty(screen: Screen, { uncertain }: Recap, verbosity = 0): void {
   if (uncertain.length === 0) return;
-  screen.errorLine('[WARNING]: This forecast is uncertain, because the dry run could not foresee:', 'warning');
-  for (const { task, reason, hosts } of uncertain) {
-    screen.errorLine(`  ${formatPlace(task.place)}: [${task.name}] on ${foldHosts(hosts)}: ${reason}`, 'warning');
+  const say = (text: string): void => screen.errorLine(text, 'warning');
+  say('[WARNING]: This forecast is uncertain, because the dry run could not foresee:');
+  if (verbosity > 0 || uncertain.length <= Object.keys(CAUSES).length) {
+    for (const { task, reason, hosts } of uncertain)
+      say(`  ${formatPlace(task.place)}: [${task.name}] on ${foldHosts(hosts)}: ${reason}`);
+    return;
   }
+  for (const [cause, words] of Object.entries(CAUSES)) {
+    const tasks = new Map(uncertain.filter((one) => one.cause === cause).map(({ task }) => [task.id, task]));
+    const named = [...tasks.values()].slice(0, MOST_NAMED).map(({ name }) => `[${name}]`);
+    const more = tasks.size > MOST_NAMED ? ` and ${tasks.size - MOST_NAMED} more` : '';
+    if (tasks.size > 0)
+      say(`  ${tasks.size} ${tasks.size === 1 ? 'task' : 'tasks'} ${words}: ${named.join(', ')}${more}`);
+  }
+  say('  -v and --report name each task with its reason.');
 }

@@ -8,8 +8,8 @@ import { dumpYaml } from '../yaml/dump';
 /** `yaml` is `callback_result_format = yaml`, and `yaml-callback` the older callback of that name. */
 export type ResultFormat = 'json' | 'yaml' | 'yaml-callback' | 'debug';
 
-/** The status already says these. */
-const IMPLIED_KEYS: readonly Value[] = ['failed', 'skipped'];
+/** The status already says the first two, and Ansible does not print the last. */
+const IMPLIED_KEYS: readonly Value[] = ['failed', 'skipped', 'exception'];
 const SECTIONS = ['stdout', 'stderr', 'msg', 'module_stdout', 'module_stderr'];
 
 export function resultJson(result: Dict, indent?: number): string {

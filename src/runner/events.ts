@@ -31,6 +31,8 @@ export interface HostResult {
   readonly code?: ErrorCode;
   readonly place?: Place;
   readonly hint?: string;
+  /** Skipped, since a dry run cannot tell whether it would pass. */
+  readonly unknown?: boolean;
   /** The module was not one of tsible's own. */
   readonly bridged?: boolean;
 }
@@ -49,6 +51,7 @@ export interface HostStats {
 export interface Uncertainty {
   readonly task: TaskInfo;
   readonly reason: string;
+  readonly cause: 'unknown' | 'left-out' | 'unseen' | 'assumed' | 'unchecked';
   readonly hosts: readonly string[];
 }
 

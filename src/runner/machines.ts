@@ -53,6 +53,10 @@ export class Machines {
     await this.opened?.close();
   }
 
+  hasForeseenFiles(machine: string | undefined): boolean {
+    return machine !== undefined && this.memories.get(machine)?.hasChanges === true;
+  }
+
   memoryOf(machine: string): MachineMemory {
     let memory = this.memories.get(machine);
     if (!memory) this.memories.set(machine, (memory = new MachineMemory()));

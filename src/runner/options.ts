@@ -1,9 +1,11 @@
+import type { Notice } from '../journal/format';
 import type { Journal } from '../journal/journal';
 import type { ModuleDeclaration } from '../modules/module';
-import type { Task } from '../playbook/model';
+import type { Play, Task } from '../playbook/model';
 import type { Slice } from '../project/slice';
 import type { Dict } from '../python/values';
 import type { Listener, Status, TaskInfo } from './events';
+import type { Play, Task } from '../playbook/model';
 
 export type Ask = (question: string, options: { readonly secret: boolean }) => Promise<string>;
 
@@ -38,6 +40,8 @@ export interface RunOptions {
   readonly connectionPassword?: string;
   readonly becomePassword?: string;
   readonly journal?: Journal;
+  /** Runs no task of a play, only the handlers that these notices call for, on the hosts that they name. */
+  readonly onlyHandlers?: (play: Play) => readonly Pick<Notice, 'host' | 'names'>[];
   /** Is shown every outcome, with nothing hidden. */
   readonly trace?: { note(task: TracedTask): void };
   /** Is shown the task behind each `TaskInfo`, before any event holds it. */

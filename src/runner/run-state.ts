@@ -10,6 +10,7 @@ import type { Listener, TaskInfo, Uncertainty } from './events';
 import { HostState } from './host-state';
 import { Machines } from './machines';
 import type { RunOptions } from './options';
+import { UnknownValues } from './unknown-values';
 import pLimit, { type LimitFunction } from 'p-limit';
 
 export interface BackgroundJob {
@@ -22,8 +23,9 @@ export class Run {
   readonly config: Config;
   readonly emit: Listener;
   readonly machines: Machines;
-  /** Present in a dry run. */
+  /** These two are present in a dry run. */
   readonly forecasts?: Forecasts;
+  readonly unknownValues?: UnknownValues;
   readonly forks: LimitFunction;
   readonly edits: EditWatch;
   readonly hostStates = new Map<string, HostState>();
@@ -35,6 +37,8 @@ export class Run {
   /** Until `--start-at-task` has found its task. */
   startAt?: string;
   stepping: boolean;
+  /** That of the playbook which is running. */
+  playbookFile?: string;
   /** A play was stopped because too many of its hosts failed. */
   wasAborted = false;
   private readonly taskIds = new WeakMap<Task, number>();
@@ -47,7 +51,10 @@ export class Run {
     this.config = project.config;
     this.config.refuseWhatIsNotHonoured();
     this.emit = options.listener;
-    if (options.check === 'predict') this.forecasts = new Forecasts();
+    if (options.check === 'predict') {
+      this.forecasts = new Forecasts();
+      this.unknownValues = new UnknownValues();
+    }
     if (this.config.get('DEFAULT_FORKS') < 1) {
       throw new TsibleError('The number of processes (--forks) must be >= 1', {
         code: 'usage',
@@ -83,9 +90,9 @@ export class Run {
     return this.taskIds.get(task)!;
   }
 
-  noteUncertain(task: TaskInfo, host: string, reason: string): void {
+  noteUncertain(task: TaskInfo, host: string, reason: string, cause: Uncertainty['cause']): void {
     const key = `${task.id} ${reason}`;
-    const known = this.uncertain.get(key) ?? { task, reason, hosts: [] };
+    const known = this.uncertain.get(key) ?? { task, reason, cause, hosts: [] };
     if (known.hosts.at(-1) !== host) known.hosts.push(host);
     this.uncertain.set(key, known);
   }

@@ -48,6 +48,7 @@ export async function runPlaybooks(
 /** A playbook in which any host has failed is the last one. */
 async function runInOrder(run: Run, playbooks: readonly Playbook[]): Promise<void> {
   for (const playbook of playbooks) {
+    run.playbookFile = playbook.file;
     const isWhole = await runPlays(run, playbook.plays);
     const failed = [...run.hostStates].filter(([, state]) => !state.isWell).map(([host]) => host);
     if (failed.length > 0 && playbook.file !== undefined) writeRetryFile(run, playbook.file, failed);

@@ -114,6 +114,8 @@ export class UndefinedError extends TemplateError {
 
 /** A template asked for a key or attribute that its owner lacks. */
 export class MissingAttributeError extends UndefinedError {
+  protected static override readonly usualCode: ErrorCode = 'undefined-attribute';
+
   constructor(
     readonly ownerType: string,
     readonly attribute: string,

@@ -46,7 +46,7 @@ async function bytesOf(host: Host, stored: Stored): Promise<Buffer> {
 
 async function hashOf(host: Host, stored: Stored, name: HashName): Promise<string> {
   if (Buffer.isBuffer(stored)) return checksumOf(stored, name);
-  if ('checksum' in stored && name === 'sha1') return stored.checksum;
+  if ('checksum' in stored && !stored.isLazy && name === 'sha1') return stored.checksum;
   return (await checksumsOfStream(await openStored(host, stored), [name]))[name]!;
 }
 

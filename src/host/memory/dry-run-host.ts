@@ -113,6 +113,7 @@ async function holdStreams(changes: readonly Change[]): Promise<Change[]> {
     if (
       change.kind !== 'write' ||
       !('open' in change.content) ||
+      change.content.isLazy ||
       change.content.size > Math.min(room, LARGEST_STREAM_HELD)
     ) {
       held.push(change);

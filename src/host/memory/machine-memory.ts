@@ -137,3 +137,8 @@ export function ancestorsOf(path: string): string[] {
 function inodeKey({ device, inode }: FileInfo): string {
   return `${device}:${inode}`;
 }
+
+/** Whether a dry run made it, so that the machine does not have it. */
+export function isOnlyInMemory({ inode }: FileInfo): boolean {
+  return inode >= FIRST_INODE;
+}

@@ -1,7 +1,8 @@
 import type { Dict } from '../../python/values';
 import { givesBenefitOfDoubt, noteUncertain } from '../forecast/doubt';
 import { type ModuleContext, ModuleFailure, defineModule } from '../module';
-import { runProgram, valued, when } from '../programs';
+import { type Output, runProgram, valued, when } from '../programs';
+import { foreseenGroups } from './tools';
 import { foreseenUsers } from './user-forecast';
 
 const SPLIT_AT_COLONS = ['passwd', 'shadow', 'group', 'gshadow'];
@@ -27,9 +28,12 @@ export const getent = defineModule({
     const words = [database, ...when(key, key!)];
     // musl's getent does not know `--`.
     const guard = when(/^-/m.test(words.join('\n')), '--');
-    const { rc, stdout } =
-      foreseenAnswer(context, database, key) ??
-      (await runProgram(context, ['getent', ...valued('-s', service), ...guard, ...words]));
+    const { rc, stdout } = withForeseen(
+      context,
+      database,
+      key,
+      await runProgram(context, ['getent', ...valued('-s', service), ...guard, ...words]),
+    );
     const fact = `getent_${database}`;
     if (rc === 0) {
       const separator = split || (SPLIT_AT_COLONS.includes(database) ? ':' : undefined);
@@ -43,19 +47,40 @@ export const getent = defineModule({
   },
 });
 
-/** For an account that an earlier task of this dry run would have added, changed or removed. */
-function foreseenAnswer(
+type Answer = Pick<Output, 'rc' | 'stdout'>;
+
+/** With the accounts that the earlier tasks of this dry run would have added, changed or removed. */
+function withForeseen(context: ModuleContext, database: string, key: string | undefined, real: Answer): Answer {
+  const foreseen = foreseenLines(context, database).filter(([name]) => !key || name === key);
+  if (foreseen.length === 0) return real;
+  const lines = new Map(
+    real.stdout
+      .split('\n')
+      .filter(Boolean)
+      .map((line) => [line.split(':')[0]!, line]),
+  );
+  for (const [name, fields] of foreseen) {
+    if (fields?.includes(undefined)) noteUncertain(context, `the host has yet to choose the numbers of ${name}`);
+    if (fields) lines.set(name, [name, 'x', ...fields].join(':'));
+    else lines.delete(name);
+  }
+  return { rc: lines.size > 0 ? 0 : KEY_NOT_FOUND, stdout: [...lines.values()].join('\n') };
+}
+
+/** Each name with the fields after its password, or with none if it would be gone. */
+function foreseenLines(
   context: ModuleContext,
   database: string,
-  key = '',
-): { rc: number; stdout: string } | undefined {
-  const foreseen = database === 'passwd' ? foreseenUsers.get(context, key) : undefined;
-  if (!foreseen) return undefined;
-  if (!foreseen.entry) return { rc: KEY_NOT_FOUND, stdout: '' };
-  const { uid, group, comment, home, shell } = foreseen.entry;
-  if (uid === undefined || group === undefined)
-    noteUncertain(context, `the host has yet to choose the numbers of ${key}`);
-  return { rc: 0, stdout: [key, 'x', uid, group, comment, home, shell].join(':') };
+): [string, (string | number | undefined)[] | undefined][] {
+  if (database === 'group') {
+    return foreseenGroups
+      .all(context)
+      .map(([name, group]) => [name, group ? [group.gid, group.members.join(',')] : undefined]);
+  }
+  if (database !== 'passwd') return [];
+  return foreseenUsers
+    .all(context)
+    .map(([name, { entry }]) => [name, entry && [entry.uid, entry.group, entry.comment, entry.home, entry.shell]]);
 }
 
 /** Each key's fields, or a list of such lists for a key that comes more than once. */

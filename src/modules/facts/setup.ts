@@ -3,6 +3,7 @@ import { fnmatch } from '../../python/fnmatch';
 import { bytesToText } from '../../python/surrogates';
 import { dictOf } from '../../python/values';
 import { type ModuleContext, ModuleFailure, defineModule } from '../module';
+import { foreseeLocalFacts } from './foreseen-local';
 import { factsOverSftp } from './over-sftp';
 import { COLLECTORS, chooseSubsets } from './subsets';
 import { type Facts, Survey } from './survey';
@@ -61,6 +62,7 @@ export async function gatherFacts(
   const [identity, { stdout }] = await Promise.all([host.identity(), host.run({ argv, environment, signal })]);
   const survey = new Survey(bytesToText(stdout), identity);
   if (!survey.sections.has('end')) throw new ModuleFailure('gathering facts ended early');
+  if (context.checkMode === 'predict' && subsets.has('local')) await foreseeLocalFacts(context, survey, factPath);
   const chosen = [...COLLECTORS].filter(([name]) => subsets.has(name));
   return Object.fromEntries(chosen.flatMap(([, collect]) => Object.entries(collect(survey, context))));
 }

@@ -27,6 +27,7 @@ export const blockinfile = defineModule({
     ...writeOptions,
   },
   mutuallyExclusive: [['insertbefore', 'insertafter']],
+  assumedResult: ({ backup }) => ({ backup_file: backup ? '' : undefined }),
   async run(args, context) {
     const { path } = args;
     const edited = await editTextFile(context, {

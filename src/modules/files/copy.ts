@@ -2,8 +2,9 @@ import { PyBytes } from '../../python/bytes';
 import { dumpJson } from '../../python/json';
 import { pyStr } from '../../python/repr';
 import { textToBytes } from '../../python/surrogates';
-import { isDict, type Value } from '../../python/values';
-import { defineModule, ModuleFailure } from '../module';
+import { type Value, isDict } from '../../python/values';
+import { assumedFile } from '../forecast/missing-file';
+import { ModuleFailure, defineModule } from '../module';
 import { decryptOption } from './common/options';
 import { copyFromController } from './copy/from-controller';
 import { installFile } from './copy/install';
@@ -26,6 +27,7 @@ export const copy = defineModule({
   missingFailure: (has) => ({
     msg: has('src') || has('content') ? 'dest is required' : 'src (or content) is required',
   }),
+  assumedResult: (args) => ({ dest: args.dest, src: args.src, checksum: '', md5sum: '', ...assumedFile(args) }),
   async run(args, context) {
     const { src, content, dest } = args;
     if (dest === '') throw new ModuleFailure('dest is required').withCode('option-missing');

@@ -1,18 +1,19 @@
 import { basename, joinPath } from '../../python/paths';
+import { assumedFile } from '../forecast/missing-file';
 import {
   type Args,
-  defineModule,
   type ModuleContext,
   ModuleFailure,
   type ModuleResult,
   type OptionTable,
+  defineModule,
 } from '../module';
 import { wantedAttributes } from './common/attributes';
 import { stateOf } from './common/describe';
 import { fileOptions } from './common/options';
 import { ensureAbsent } from './file/absent';
 import { ensureDirectory } from './file/directory';
-import { ensureHardLink, ensureSymlink, type LinkSource, symlinkSourcePath } from './file/links';
+import { type LinkSource, ensureHardLink, ensureSymlink, symlinkSourcePath } from './file/links';
 import { ensureFile, touch } from './file/regular';
 import { type FileTask, refusal } from './file/task';
 import { DEFAULT_TIME_FORMAT, parseTime } from './file/times';
@@ -42,6 +43,7 @@ export const file = defineModule({
   refusesNullForDefault: true,
   batches: true,
   options,
+  assumedResult: (args) => ({ path: args.path, ...assumedFile(args) }),
   run: manage,
 });
 

@@ -29,6 +29,7 @@ export const lineinfile = defineModule({
     ['regexp', 'search_string'],
     ['backrefs', 'search_string'],
   ],
+  assumedResult: ({ state }) => ({ backup: '', found: state === 'absent' ? 1 : undefined }),
   async run(args, context) {
     const { path } = args;
     checkLineEdit(args);

@@ -19,6 +19,7 @@ export const replace = defineModule({
     ...textOptions,
     ...writeOptions,
   },
+  assumedResult: ({ backup }) => ({ rc: 0, backup_file: backup ? '' : undefined }),
   async run(args, context) {
     const { path } = args;
     const edited = await editTextFile(context, {

@@ -1,6 +1,7 @@
 import { errnoText } from '../../host/errno';
 import type { Inspection } from '../../host/host';
-import { defineModule, ModuleFailure, type ModuleResult } from '../module';
+import { doubtAbsence } from '../forecast/missing-file';
+import { ModuleFailure, type ModuleResult, defineModule } from '../module';
 import { labelParts } from './common/attributes';
 import { statFields } from './common/describe';
 import { checksumAlgorithmOption } from './common/options';
@@ -53,7 +54,8 @@ export const stat = defineModule({
       summary: 'Give the parts of the SELinux label.',
     },
   },
-  async run(args, { host }) {
+  async run(args, context) {
+    const { host } = context;
     const { path } = args;
     if (path === '') return { changed: false, stat: { exists: false } };
     const found = await host.inspect(path, {
@@ -62,6 +64,7 @@ export const stat = defineModule({
       mime: args.get_mime,
       flags: args.get_attributes,
     });
+    if (!found.entry) doubtAbsence(context, path);
     const info = args.follow ? found.target : found.entry;
     // Going through a link that leads nowhere shows whether it is missing its target or goes round in a loop.
     const { obstacle } = !info && found.entry ? await host.inspect(`${path}/`) : found;

@@ -1,24 +1,16 @@
 import type { Change } from '../../host/host';
 import { dirname, joinPath, normpath } from '../../python/paths';
-import {
-  type Args,
-  defineModule,
-  type ModuleContext,
-  ModuleFailure,
-  type ModuleResult,
-  NO_TRACEBACK,
-  type OptionTable,
-} from '../module';
+import { givesBenefitOfDoubt } from '../forecast/doubt';
+import { type Args, type ModuleContext, ModuleFailure, type ModuleResult, NO_TRACEBACK, type OptionTable, defineModule } from '../module';
 import { attributeChanges, planAttributes, wantedAttributes } from './common/attributes';
 import { describePath } from './common/describe';
-import { noteCreation } from '../forecast/missing-file';
-import { givesBenefitOfDoubt } from '../forecast/doubt';
 import { decryptOption, fileOptions } from './common/options';
-import { type ArchiveProgram, type Output, runProgram, type Unpacking } from './unarchive/archive';
+import { type ArchiveProgram, type Output, type Unpacking, runProgram } from './unarchive/archive';
 import { type Staged, withStagedArchive } from './unarchive/staging';
-import { findTar, openTar, type TarKind } from './unarchive/tar';
+import { type TarKind, findTar, openTar } from './unarchive/tar';
 import { openZip } from './unarchive/zip';
 import { membersIfUnpacked } from './unarchive/zip-preview';
+import { findTar, openTar, tarHandler, type TarKind } from './unarchive/tar';
 
 const ZIP_MAGIC = '504b';
 const CHANGES_ONLY_MEMBERS = /^(--strip(-components)?(=\d+)?|\d+|--no-same-(owner|permissions)|--wildcards|-j)$/;
@@ -69,7 +61,6 @@ export const unarchive = defineModule({
     const result = await withStagedArchive(context, origin, (staged) =>
       unpack(context, args, destination.realPath, staged),
     );
-    if (result.changed) noteCreation(context, dest);
     const { target } = result.changed ? await host.inspect(dest) : destination;
     return { dest, src, ...result, ...describePath(target) };
   },
@@ -93,6 +84,31 @@ async function unpack(
     overrides: { mode: args.mode !== undefined, owner: args.owner !== undefined, group: args.group !== undefined },
   };
   const [magic, tar] = await Promise.all([magicOf(job, staged), findTar(job)]);
+  const result = await compareAndExtract(job, args, magic, tar);
+  return context.checkMode === 'predict' && result.changed ? withForecast(job, args, magic, result) : result;
+}
+
+/** Has the rest of a dry run see the members, or else take any path below `dest` for one of them. */
+async function withForecast(
+  job: Unpacking,
+  args: UnarchiveArgs,
+  magic: string,
+  result: ModuleResult,
+): Promise<ModuleResult> {
+  const isZip = magic.startsWith(ZIP_MAGIC);
+  const members = magic === '' ? undefined : await foreseeArchive(job, magic, isZip);
+  if (members) await setAttributes(job.context, args, job.dest, members);
+  else noteCreation(job.context, args.dest);
+  return {
+    ...result,
+    handler: isZip ? 'ZipArchive' : tarHandler(magic),
+    extract_results: { cmd: [], rc: 0, out: '', err: '' },
+    files: args.list_files ? (members ?? result.files ?? []) : undefined,
+  };
+}
+
+async function compareAndExtract(job: Unpacking, args: UnarchiveArgs, magic: string, tar: TarKind): Promise<ModuleResult> {
+  const { context, dest, stdin } = job;
   const isZip = magic.startsWith(ZIP_MAGIC);
   if (context.checkMode === 'isolated' && !isZip) {
     return {
@@ -104,8 +120,8 @@ async function unpack(
   // An archive, or a directory, that exists only in a dry run's memory is out of the programs' sight.
   const dry = context.checkMode !== 'off';
   if (dry && magic === '') return { changed: true };
-  if (isZip && staged.bytes) {
-    const members = await membersIfUnpacked(job, staged.bytes);
+  if (isZip && stdin) {
+    const members = await membersIfUnpacked(job, stdin);
     const changed = !members || (await setAttributes(context, args, dest, members));
     return { handler: 'ZipArchive', changed, files: args.list_files ? members : undefined };
   }

@@ -13,7 +13,9 @@ export function noteUncertain(context: ModuleContext, reason: string): void {
 }
 
 export function noteAssumption(context: ModuleContext, assumption: string): void {
-  noteUncertain(context, `it assumes that by then ${assumption}`);
+  if (context.checkMode !== 'predict') return;
+  context.forecast?.uncertain(`it assumes that by then ${assumption}`, true);
+  context.forecast?.doubtResult();
 }
 
 export function followsUnseenWork(context: ModuleContext): boolean {

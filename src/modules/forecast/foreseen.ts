@@ -11,6 +11,12 @@ export class Foreseen<State> {
     return forecastOf(context)?.states.get(`${this.kind} ${name}`) as State | undefined;
   }
 
+  all(context: ModuleContext): [string, State][] {
+    const states = context.checkMode === 'off' ? [] : [...(forecastOf(context)?.states ?? [])];
+    const own = states.filter(([key]) => key.startsWith(`${this.kind} `));
+    return own.map(([key, state]) => [key.slice(this.kind.length + 1), state as State]);
+  }
+
   /** A task that really runs within a dry run has changed the host, so what was foreseen is dropped. */
   set(context: ModuleContext, name: string, state: State): void {
     if (context.checkMode === 'predict') forecastOf(context)?.states.set(`${this.kind} ${name}`, state);

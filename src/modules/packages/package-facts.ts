@@ -1,8 +1,11 @@
 import { pyRepr } from '../../python/repr';
 import type { Loose } from '../../python/values';
+import type { ModuleContext } from '../context';
 import type { Survey } from '../facts/survey';
-import { defineModule, ModuleFailure, NotNative } from '../module';
+import { forecastOf } from '../forecast/doubt';
+import { ModuleFailure, NotNative, defineModule } from '../module';
 import { surveyHost } from '../programs';
+import { foreseenPackages } from './apt/catalogue';
 import FACTS_SCRIPT from './package-facts.sh';
 
 type Package = { readonly name: string; readonly [key: string]: Loose };
@@ -61,9 +64,21 @@ export const packageFacts = defineModule({
         `Could not detect a supported package manager from the following list: ${pyRepr(managers)}`,
       );
     }
+    if (context.checkMode === 'predict') addForeseen(context, packages, survey);
     return { changed: false, ansible_facts: { packages: Object.fromEntries(packages) } };
   },
 });
+
+/** What the earlier tasks of a dry run would have installed or removed. Only apt tells its packages one by one. */
+function addForeseen(context: ModuleContext, packages: Map<string, Package[]>, survey: Survey): void {
+  if (forecastOf(context)?.hasNewPackages) context.forecast?.doubtResult();
+  if (!survey.sections.has('apt')) return;
+  for (const [name, { status, version }] of foreseenPackages.all(context)) {
+    const unknown = { arch: survey.text('apt-native'), category: '', origin: '' };
+    if (status !== 'installed') packages.delete(name);
+    else packages.set(name, [{ ...unknown, ...packages.get(name)?.[0], name, version, source: 'apt' }]);
+  }
+}
 
 function chooseManagers(asked: readonly string[]): string[] {
   const known = [...READERS.keys(), ...OTHERS.keys()];

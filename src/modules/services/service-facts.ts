@@ -1,6 +1,8 @@
+import type { ModuleContext } from '../context';
 import type { Survey } from '../facts/survey';
 import { defineModule, ModuleFailure } from '../module';
 import { surveyHost } from '../programs';
+import { allForeseenServices } from './state';
 import FACTS_SCRIPT from './service-facts.sh';
 
 const TROUBLES = ['not-found', 'masked', 'failed'];
@@ -15,6 +17,7 @@ export const serviceFacts = defineModule({
   async run(_args, context) {
     const survey = await surveyHost(context, FACTS_SCRIPT);
     const found = [sysvServices, chkconfigServices, openRcServices, systemdServices].flatMap((list) => list(survey));
+    if (context.checkMode === 'predict') addForeseen(context, found);
     if (found.length === 0) {
       const msg = 'Failed to find any services. This can be due to privileges or some other configuration issue.';
       return { changed: false, skipped: true, msg };
@@ -71,4 +74,26 @@ function systemdServices(survey: Survey): Service[] {
     else if (!TROUBLES.includes(loaded.status!)) loaded.status = status;
   }
   return [...services.values()];
+}
+
+/** What the earlier tasks of a dry run would have made of services, in the form of the host's own list. */
+function addForeseen(context: ModuleContext, services: Service[]): void {
+  const hasSystemd = services.some(({ source }) => source === 'systemd');
+  for (const [name, { running, enabled, masked }] of allForeseenServices(context)) {
+    const known = services.filter((service) => service.name === name || service.name === `${name}.service`);
+    if (known.length === 0) {
+      known.push(
+        hasSystemd
+          ? { name: `${name}.service`, state: 'stopped', source: 'systemd' }
+          : { name, state: 'stopped', source: 'sysv' },
+      );
+      services.push(...known);
+    }
+    for (const service of known) {
+      if (running !== undefined) service.state = running ? 'running' : 'stopped';
+      if (service.source !== 'systemd') continue;
+      if (enabled !== undefined) service.status = enabled ? 'enabled' : 'disabled';
+      if (masked) service.status = 'masked';
+    }
+  }
 }

@@ -38,6 +38,12 @@ export function foreseenService(context: ModuleContext, name: string, scope = 's
   return foreseenServices.get(context, serviceKey(name, scope)) ?? {};
 }
 
+/** Every system service that they would have added or changed, without `.service` in its name. */
+export function allForeseenServices(context: ModuleContext): [string, ServiceState][] {
+  const ofSystem = foreseenServices.all(context).filter(([key]) => key.startsWith('system '));
+  return ofSystem.map(([key, state]) => [key.slice('system '.length), state]);
+}
+
 export function noteService(
   context: ModuleContext,
   name: string,

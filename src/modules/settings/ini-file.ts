@@ -6,7 +6,7 @@ import { NOT_IDEMPOTENT } from '../context';
 import { describePath } from '../files/common/describe';
 import { editFile } from '../files/common/edit';
 import { fileOptions, writeOptions } from '../files/common/options';
-import { MissingFile } from '../forecast/missing-file';
+import { MissingFile, assumedFile } from '../forecast/missing-file';
 import { ModuleFailure, defineModule } from '../module';
 import { type IniEdit, editIni, plainIni } from './text/ini';
 
@@ -35,6 +35,7 @@ export const iniFile = defineModule({
     ...fileOptions,
   },
   mutuallyExclusive: [['value', 'values']],
+  assumedResult: (args) => ({ path: args.path, ...assumedFile(args) }),
   async run(args, context) {
     const { path } = args;
     const values = args.value === undefined ? (args.values ?? []) : [args.value];

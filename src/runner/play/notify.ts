@@ -1,17 +1,32 @@
-import { TsibleError } from '../../errors/error';
+import { TsibleError, formatPlace } from '../../errors/error';
 import type { Task } from '../../playbook/model';
 import { findHandlers, nearestHandler } from '../../project/handlers';
-import type { Assignment } from '../task/outcome';
+import { type Assignment, assignmentName } from '../task/outcome';
 import type { PlayRun } from './play-run';
 
 /** A task's notice waits for the flush to find its handlers, since a role that is included until then may add some. */
-export function notifyHandlers({ play, task, host }: Assignment, names: readonly string[]): void {
+export function notifyHandlers(assignment: Assignment, names: readonly string[]): void {
+  const { play, task, host } = assignment;
+  const { playbookFile: playbook, options } = play.run;
+  if (names.length > 0 && playbook !== undefined) {
+    options.journal?.notified({
+      assignment: assignmentName(assignment),
+      host,
+      names,
+      playbook,
+      play: formatPlace(play.play.place),
+    });
+  }
   for (const name of names) {
     const handlers = handlersFor(play, name);
     if (handlers.length === 0) reportMissing(play, name, task);
     else if (task.isHandler) makeDue(play, handlers, host);
-    else play.notices.set(name, (play.notices.get(name) ?? new Set<string>()).add(host));
+    else queueNotices(play, host, [name]);
   }
+}
+
+export function queueNotices({ notices }: PlayRun, host: string, names: readonly string[]): void {
+  for (const name of names) notices.set(name, (notices.get(name) ?? new Set<string>()).add(host));
 }
 
 export function deliverNotices(play: PlayRun, hosts: readonly string[]): void {

@@ -9,6 +9,7 @@ import { Keywords } from '../../variables/keywords';
 import { templarFor } from '../../variables/precedence';
 import type { Run } from '../run-state';
 import { type ImplicitTasks, implicitTasks } from './implicit-tasks';
+import { queueNotices } from './notify';
 import { PlayRun } from './play-run';
 import { askPrompts } from './prompts';
 import { findStrategy } from './strategies';
@@ -56,7 +57,10 @@ function planPlay(header: PlayRun): PlayPlan {
   const { play, run } = header;
   const templar = templarFor(header, play.scope);
   const name = playName(play, templar);
-  const hosts = playHosts(run.project, play, templar);
+  const notices = run.options.onlyHandlers?.(play);
+  const hosts = playHosts(run.project, play, templar).filter(
+    (host) => notices?.some((one) => one.host === host) ?? true,
+  );
   const batches = serialBatches(play, templar, hostsInSlice(hosts, run.options.slice, run.project.inventory));
   return { name, hosts, batches, keywords: new Keywords(play.own, templar) };
 }
@@ -109,6 +113,11 @@ async function walkPlay(
     const isSmart = play.run.config.get('DEFAULT_GATHERING') === 'smart';
     const lacking = isSmart ? hosts.filter((host) => !play.store.learntOf(host).facts.gathered) : hosts;
     drop(await runSteps(at, [gathering], lacking));
+  }
+  const notices = play.run.options.onlyHandlers?.(play.play);
+  if (notices) {
+    for (const { host, names } of notices) queueNotices(play, host, names);
+    return void (await flushHandlers(at, hosts));
   }
   if (validation) drop(await runSteps(at, [validation], hosts));
   for (const section of play.play.sections) {

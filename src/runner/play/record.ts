@@ -19,6 +19,7 @@ import {
   statusOf,
 } from '../task/outcome';
 import { publicResult, publishItem } from '../task/publish';
+import { noteVariablesSet } from '../task/unknown';
 import { describeFailedTask } from './failed-task';
 import { notifyHandlers } from './notify';
 
@@ -40,6 +41,7 @@ export function record(assignment: Assignment, outcome: Outcome, recording: Reco
   const isInclusion = succeeded && runnerAction(task.action) !== undefined;
 
   play.run.options.trace?.note(traced(assignment, outcome));
+  noteVariablesSet(assignment, outcome, recording.receivers);
   register(assignment, outcome, recording);
   if (succeeded) {
     const { effects, notify } = consequencesOf(outcome);

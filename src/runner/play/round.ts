@@ -41,7 +41,7 @@ export async function runRound(walk: Walk, task: Task, info: TaskInfo, hosts: re
   play.run.emit({ type: 'task-start', task: info, hosts: runners });
 
   const work = async (host: string): Promise<void> => {
-    const assignment = { play, task, info, host };
+    const assignment = { play, task, info, host, unknownReads: play.run.unknownValues?.watch(task, host) };
     const outcome = await outcomeUnlessInterrupted(assignment);
     if (!outcome) return;
     outcomes.set(host, outcome);

@@ -23,6 +23,7 @@ import {
 import { perform } from './perform';
 import { withRetries } from './retries';
 import { type ItemSetting, NO_ITEM, rendering, runningTemplar } from './templars';
+import { unlessUnknown } from './unknown';
 import { tellForecast, tellJournal } from './unseen-work';
 import { hasVerdict, judge } from './verdict';
 
@@ -35,12 +36,12 @@ export async function attempt(assignment: Assignment, item = NO_ITEM): Promise<O
 
 async function runPipeline(assignment: Assignment, item: ItemSetting): Promise<Outcome> {
   const prepared = await rendering(assignment, () => prepare(assignment, item));
-  if ('kind' in prepared) return prepared;
+  if ('kind' in prepared) return unlessUnknown(assignment, prepared);
   try {
-    return await runCall(prepared);
+    return unlessUnknown(assignment, await runCall(prepared), prepared);
   } catch (error) {
     if (!(error instanceof TsibleError)) throw error;
-    return faultyOutcome(error, prepared.policy);
+    return unlessUnknown(assignment, faultyOutcome(error, prepared.policy), prepared);
   }
 }
 

@@ -6,10 +6,11 @@ import type { Journal } from '../../journal/journal';
 import type { ConnectionFacet, JournalFacet, ModuleContext, Route } from '../../modules/context';
 import { type Call, warnOfTask, whenItCounts } from './call';
 import type { TaskControl } from './control';
+import { assignmentName } from './outcome';
 
 /** `deadline` aborts when the task's time is up. */
 export function moduleContext(call: Call, control: TaskControl, deadline?: AbortSignal): ModuleContext {
-  const { play, info, host: hostName } = call.assignment;
+  const { play, info, host: hostName, unknownReads } = call.assignment;
   const { run } = play;
   const { router, policy } = call;
   const signals = [run.options.signal, deadline].filter((signal) => signal !== undefined);
@@ -40,7 +41,10 @@ export function moduleContext(call: Call, control: TaskControl, deadline?: Abort
     connection: connectionFacet(call, deadline),
     forecast: run.forecasts && {
       machines: run.forecasts,
-      uncertain: (reason) => run.noteUncertain(info, hostName, reason),
+      uncertain: (reason, isAssumed) => run.noteUncertain(info, hostName, reason, isAssumed ? 'assumed' : 'unchecked'),
+      doubtResult: () => {
+        if (unknownReads) unknownReads.doubtsResult = true;
+      },
     },
     journal: run.options.journal && journalFacet(call, run.options.journal),
   };
@@ -102,6 +106,7 @@ function originOf(call: Call, { target, become }: Route): Origin {
 function taskOrigin({ assignment, policy, keywords, module }: Call): Origin {
   return {
     task: assignment.info.name,
+    assignment: assignmentName(assignment),
     hidesContent: policy.noLog || keywords.flag('diff') === false,
     onlyLooks: module.effects === 'none',
   };

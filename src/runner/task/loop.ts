@@ -13,10 +13,11 @@ import { type LoopPlan, itemLayer, planLoop } from './loop-items';
 import { type Assignment, type Looped, type Outcome, consequencesOf, endsLoop, faultyOutcome, holds } from './outcome';
 import { publishItem } from './publish';
 import { rendering, templarOf } from './templars';
+import { unlessUnknown } from './unknown';
 
 export async function runLoop(assignment: Assignment, loop: Loop): Promise<Outcome> {
   const planned = await rendering(assignment, () => planItems(assignment, loop));
-  return 'kind' in planned ? planned : runItems(assignment, loop, planned);
+  return 'kind' in planned ? unlessUnknown(assignment, planned) : runItems(assignment, loop, planned);
 }
 
 /** Gives the items, or the outcome of a loop that has none. */

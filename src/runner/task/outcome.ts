@@ -8,6 +8,7 @@ import { PatternError } from '../../python/re/tree';
 import { type Dict, type Value, dictOf } from '../../python/values';
 import type { Status, TaskInfo } from '../events';
 import type { PlayRun } from '../play/play-run';
+import type { UnknownReads } from '../unknown-values';
 
 /** One task for one host. */
 export interface Assignment {
@@ -15,6 +16,8 @@ export interface Assignment {
   readonly task: Task;
   readonly info: TaskInfo;
   readonly host: string;
+  /** Present in a dry run. */
+  readonly unknownReads?: UnknownReads;
 }
 
 /** A change to variables or inventory, made once the task has succeeded. */
@@ -58,6 +61,8 @@ interface Consequences {
 /** Its condition did not hold, or its loop was empty. */
 export interface Skipped extends Common {
   readonly kind: 'skipped';
+  /** It failed in a dry run, but only for want of something that the real run would have. */
+  readonly isUnknown?: boolean;
 }
 
 /** It failed outside its module: its condition, arguments or keywords could not be rendered. */
@@ -126,4 +131,8 @@ export function faultyOutcome(error: TsibleError, policy: FailurePolicy): Faulty
   // Ansible lets these two kinds of fault fail just their own item.
   const isContained = error.cause instanceof PatternError || error.cause instanceof ZeroDivisionError;
   return { kind: 'faulty', result: failureResult(error), policy, failure: error, endsLoop: !isContained };
+}
+
+export function assignmentName({ info, host }: Assignment): string {
+  return `${info.id} ${host}`;
 }

@@ -14,7 +14,15 @@ export function publicResult(assignment: Assignment, outcome: Outcome): HostResu
   const { shows, bridged, wantsDiff } = outcome.kind === 'ran' ? outcome : NOTHING_RAN;
   const status = statusOf(result);
   const place = status === 'failed' ? (failure?.place ?? info.place) : undefined;
-  const common = { task: info, host, delegate, status, bridged, code: failure?.code };
+  const common = {
+    task: info,
+    host,
+    delegate,
+    status,
+    bridged,
+    code: failure?.code,
+    unknown: outcome.kind === 'skipped' ? outcome.isUnknown : undefined,
+  };
   if (outcome.policy.noLog) {
     return { ...common, result: censoredResult(result), diffs: [], place: place && withoutSource(info.place) };
   }

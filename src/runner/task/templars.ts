@@ -32,8 +32,12 @@ export const NO_ITEM: ItemSetting = { onTop: [] };
 
 export function templarOf(assignment: Assignment, item = NO_ITEM): Templar {
   const { play, task, host } = assignment;
-  const variables = variablesFor(play, task.scope, host, item.onTop);
+  const variables = variablesFor(play, task.scope, host, layersOnTop(assignment, item));
   return createTemplar(variables, surroundingsOf(assignment, item));
+}
+
+function layersOnTop({ unknownReads }: Assignment, { onTop }: ItemSetting): readonly Layer[] {
+  return unknownReads ? [...onTop, unknownReads] : onTop;
 }
 
 /** A lookup's warning may quote its arguments, so it is as secret as the task. */
@@ -52,7 +56,7 @@ function surroundingsOf(assignment: Assignment, item: ItemSetting): TemplateSurr
 export function runningTemplar(assignment: Assignment, item: ItemSetting): Templar {
   const { play, host } = assignment;
   const { scope } = assignment.task;
-  const { onTop } = item;
+  const onTop = layersOnTop(assignment, item);
   const surroundings = surroundingsOf(assignment, item);
   const given = variablesFor(play, scope, host, onTop);
   const templar = (): Templar => createTemplar(given, surroundings);

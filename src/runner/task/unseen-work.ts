@@ -30,10 +30,16 @@ export function tellForecast(call: Call, { result, bridged }: Performed): void {
   if (call.mode !== 'predict' || !runsPrograms) return;
   const status = statusOf(result);
   if (status !== 'skipped' && status !== 'changed' && !bridged) return;
-  const { play, info, host } = call.assignment;
+  const { play, info, host, unknownReads } = call.assignment;
   const forecast = forecastFor(call);
-  if (forecast) forecast.hasUnseenWork = true;
-  play.run.noteUncertain(info, host, status === 'skipped' ? 'was skipped' : 'may change files that were not foreseen');
+  const isLeftOut = status === 'skipped' || bridged === true;
+  if (forecast) {
+    forecast.hasUnseenWork = true;
+    forecast.hasUnknownPrograms ||= isLeftOut && status !== 'ok';
+  }
+  if (unknownReads && (isLeftOut || result.has('cmd'))) unknownReads.doubtsResult = true;
+  if (status === 'skipped') play.run.noteUncertain(info, host, 'was skipped', 'left-out');
+  else play.run.noteUncertain(info, host, 'may change files that were not foreseen', 'unseen');
 }
 
 function wasHandedOver({ module }: Call, bridged: boolean | undefined): boolean {
@@ -46,11 +52,11 @@ export function excuseFutureUser(call: Call, attempted: Attempted): Attempted {
   if (!isUnknownUser || !forecastFor(call)?.hasUnseenWork) return attempted;
   const { play, info, host } = call.assignment;
   const user = call.router.route().become?.user;
-  play.run.noteUncertain(info, host, `it assumes that by then the user ${user} exists`);
+  play.run.noteUncertain(info, host, `it assumes that by then the user ${user} exists`, 'assumed');
   return { result: dictOf({ changed: false, skipped: true, msg: `the user ${user} does not exist yet` }) };
 }
 
-function forecastFor({ assignment, router }: Call): MachineForecast | undefined {
+export function forecastFor({ assignment, router }: Call): MachineForecast | undefined {
   const machine = router.machine();
   return machine === undefined ? undefined : assignment.play.run.forecasts?.of(machine);
 }

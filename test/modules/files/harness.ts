@@ -33,7 +33,7 @@ export function runner(folder: string, overrides: Partial<ModuleContext> = {}) {
     templar: { semantics: DEFAULT_SEMANTICS, surroundings: { searchPath: [folder] }, variable: () => folder },
     vault: { decrypt: (bytes) => bytes },
     warn: (message) => warnings.push(message),
-    forecast: { machines: forecasts, uncertain: (reason) => doubts.push(reason) },
+    forecast: { machines: forecasts, uncertain: (reason) => doubts.push(reason), doubtResult() {} },
     control: { edited() {} },
     connection: { route: () => ({ target: LOCAL }) },
     ...overrides,

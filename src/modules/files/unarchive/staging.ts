@@ -1,5 +1,7 @@
 // Gets an archive to where the host's programs can read it.
 import { expandPath } from '../../../host/expand';
+import type { FileInfo } from '../../../host/host';
+import { isOnlyInMemory } from '../../../host/memory/machine-memory';
 import { messageFor } from '../../../http/client';
 import { RequestFailure, isSuccess } from '../../../http/message';
 import { joinPath } from '../../../python/paths';
@@ -11,7 +13,7 @@ import { removingAfter, temporaryPath } from '../common/temporary';
 import { type Source, controllerSource, findSource } from '../copy/source';
 
 /** A dry run may not upload, but it can look into an archive up to this size. */
-const LARGEST_PREVIEWED = 64 * 1024 * 1024;
+export const LARGEST_PREVIEWED = 64 * 1024 * 1024;
 
 export interface Origin {
   readonly src: string;
@@ -37,7 +39,7 @@ export async function withStagedArchive<Result>(
   if (origin.onHost) {
     const path = await expandPath(host, origin.src, context.environment);
     const { target, realPath } = await host.inspect(path);
-    if (target?.type === 'file') return use({ path: realPath });
+    if (target?.type === 'file') return use((await heldInMemory(context, realPath, target)) ?? { path: realPath });
     if (!target && followsUnseenWork(context)) return use({});
     if (target) throw new ModuleFailure(`Source '${path}' is not a regular file`);
     throw new ModuleFailure(`Source '${path}' does not exist`).withCode('path-missing');
@@ -81,4 +83,10 @@ async function withDownloadedArchive<Result>(
     if (givesBenefitOfDoubtAnywhere(context, 'the URL answers')) return use({});
     throw failure(error.message);
   }
+}
+
+/** An archive that an earlier task of a dry run would have put on the host is out of sight for the host's programs. */
+async function heldInMemory(context: ModuleContext, path: string, info: FileInfo): Promise<Staged | undefined> {
+  if (context.checkMode !== 'predict' || !isOnlyInMemory(info)) return undefined;
+  return { bytes: (await context.host.inspect(path, { contentUpTo: LARGEST_PREVIEWED })).content };
 }

@@ -24,15 +24,14 @@ export async function findTar(job: Unpacking): Promise<TarKind> {
 
 /** `magic` is the archive's first bytes, in hex. Text says why tar cannot read it. */
 export async function openTar(job: Unpacking, kind: TarKind, magic: string): Promise<ArchiveProgram | string> {
-  const compression = COMPRESSIONS.find((known) => magic.startsWith(known.magic));
-  const handler = compression?.handler ?? 'TarArchive';
+  const handler = tarHandler(magic);
   if (kind === 'bsdtar') return openWithBsdtar(job, handler);
   const command = (action: string, ...flags: string[]): string[] => [
     kind,
     action,
     '-C',
     job.dest,
-    ...(compression ? [compression.flag] : []),
+    ...compressionFlags(magic),
     ...(job.extraOptions.length > 0 ? ['--show-transformed-names', ...job.extraOptions] : []),
     ...flags,
     ...job.exclude.map((pattern) => `--exclude=${pattern}`),
@@ -75,4 +74,12 @@ function counts(line: string, { overrides }: Unpacking, isRoot: boolean): boolea
 function unescapeName(line: string): string {
   const name = line.includes('\\') ? fromByteString(decodeEscapes(toByteString(line))) : line;
   return name.replace(/^\/+/, '');
+}
+
+export function compressionFlags(magic: string): string[] {
+  return COMPRESSIONS.filter((known) => magic.startsWith(known.magic)).map(({ flag }) => flag);
+}
+
+export function tarHandler(magic: string): string {
+  return COMPRESSIONS.find((known) => magic.startsWith(known.magic))?.handler ?? 'TarArchive';
 }

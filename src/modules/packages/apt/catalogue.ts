@@ -23,15 +23,17 @@ export interface Installed {
   readonly foreseen?: boolean;
 }
 
-const foreseenPackages = new Foreseen<Installed>('deb');
+export const foreseenPackages = new Foreseen<Installed>('deb');
 
 /** Takes note of what a simulation of apt-get says that it would do. */
 export function noteSimulation(context: ModuleContext, stdout: string): void {
   for (const [, verb, name, version = ''] of stdout.matchAll(/^(Inst|Remv|Purg) (\S+)(?: \[\S*\])?(?: \((\S+))?/gm)) {
-    notePackage(context, name!, { Inst: 'installed', Remv: 'config-files' }[verb!] ?? 'not-installed', version);
+    const status = { Inst: 'installed', Remv: 'config-files' }[verb!] ?? 'not-installed';
+    foreseenPackages.set(context, name!, { status, version, automatic: false, foreseen: true });
   }
 }
 
+/** For a package whose files the dry run has not seen. */
 export function notePackage(context: ModuleContext, name: string, status: string, version = ''): void {
   foreseenPackages.set(context, name, { status, version, automatic: false, foreseen: true });
   if (status === 'installed') noteInstallation(context);

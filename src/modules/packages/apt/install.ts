@@ -6,14 +6,15 @@ import { assumesAvailable } from '../forecast';
 import {
   type Available,
   type InstalledPackages,
+  type Spec,
+  foreseenPackages,
   notePackage,
   readAvailable,
   readInstalled,
   readProviders,
-  type Spec,
 } from './catalogue';
 import type { AptArgs } from './options';
-import { aptGet, changedAnything, installFlags, reportOf, runApt, UNSIMULATED } from './run';
+import { UNSIMULATED, aptGet, changedAnything, installFlags, reportOf, runApt } from './run';
 import { compareDebianVersions } from './versions';
 
 export interface Request {
@@ -46,7 +47,9 @@ export async function install(context: ModuleContext, args: AptArgs, request: Re
   const undoesForecast = words.some((word) => installed.isForeseen(word.split('=')[0]!));
   const flags = [...installFlags(args), ...when(args.only_upgrade, '--only-upgrade')];
   const output = await aptGet(context, args, [...flags, ...when(args.state === 'fixed', '-f'), 'install', ...words]);
-  for (const [name, version] of words.map((word) => word.split('='))) notePackage(context, name!, 'installed', version);
+  for (const [name, version = ''] of words.map((word) => word.split('='))) {
+    foreseenPackages.set(context, name!, { status: 'installed', version, automatic: false, foreseen: true });
+  }
   return { changed: undoesForecast || changedAnything(output), ...reportOf(context, output) };
 }
 
@@ -104,15 +107,15 @@ async function markManual(context: ModuleContext, args: AptArgs, { specs, instal
 }
 
 export async function remove(context: ModuleContext, args: AptArgs, request: Request): Promise<ModuleResult> {
-  const doomed = request.specs.filter(({ name, relation, version }) => {
+  const unwanted = request.specs.filter(({ name, relation, version }) => {
     const found = request.installed.get(name);
     if (!found || (found.status === 'config-files' && !args.purge)) return false;
     if (version === undefined) return true;
     return relation === '=' ? fnmatch(found.version, version) : compareDebianVersions(found.version, version) >= 0;
   });
-  if (doomed.length === 0) return { changed: false };
+  if (unwanted.length === 0) return { changed: false };
   const flags = ['-q', ...when(args.purge, '--purge'), ...when(args.autoremove, '--auto-remove')];
-  const names = doomed.map(({ name }) => name);
+  const names = unwanted.map(({ name }) => name);
   const known = names.filter((name) => !request.installed.isForeseen(name));
   const output = known.length > 0 ? await aptGet(context, args, [...flags, 'remove', ...known]) : undefined;
   for (const name of names) notePackage(context, name, args.purge ? 'not-installed' : 'config-files');

@@ -1,9 +1,11 @@
 // Runs apt-get and dpkg unattended, and reads what they print.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { shellQuote } from '../../../python/shlex';
+import { noteInstallation } from '../../forecast/missing-file';
 import { type Diff, type ModuleContext, ModuleFailure } from '../../module';
 import { type Output, runProgram, when } from '../../programs';
 import { noteSimulation } from './catalogue';
+import { foreseeContents } from './contents';
 import type { AptArgs } from './options';
 import WITH_POLICY from './with-policy.sh';
 
@@ -54,6 +56,8 @@ export async function aptGet(context: ModuleContext, args: AptArgs, words: reado
   const output = await runApt(context, args, argv);
   if (output.rc !== 0) throw new ModuleFailure(`'${argv.map(shellQuote).join(' ')}' failed: ${output.stderr}`, output);
   noteSimulation(context, output.stdout);
+  const bringsFiles = context.checkMode === 'predict' && /^Inst [^[]*\(/m.test(output.stdout);
+  if (bringsFiles && !(await foreseeContents(context, argv))) noteInstallation(context);
   return output;
 }
 
