@@ -25,7 +25,8 @@ export class Undefined extends PyObject {
   static member(owner: Value, key: Value): Undefined {
     return new Undefined(() => {
       const kind = owner === null ? 'None' : `${typeName(owner)} object`;
-      if (typeof key !== 'string') return new UndefinedError(`${kind} has no element ${pyRepr(key)}`);
+      if (typeof key !== 'string')
+        return new UndefinedError(`${kind} has no element ${pyRepr(key)}`, { code: 'undefined-attribute' });
       const keys = isMapping(owner) ? [...owner.keys()].filter((known) => typeof known === 'string') : [];
       return new MissingAttributeError(typeName(owner), key, didYouMean(key, keys));
     });
