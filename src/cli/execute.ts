@@ -13,6 +13,8 @@ import { whileInterruptible } from './interrupt';
 import { Output, type OutputFlags } from './output';
 import { announceVersion, openProject, readPasswords } from './setup';
 
+const SMALLEST_VIEW = 1024 * 1024;
+
 export interface Execution {
   readonly flags: OutputFlags & ProjectFlags & { startAtTask?: string; step?: boolean; flushCache?: boolean };
   readonly config: Config;
@@ -27,11 +29,11 @@ export async function execute({ flags, config, layout, load, heedsCallbacks = fa
   let journal: Journal | undefined;
   let exitCode: number;
   try {
+    const check = checkMode(flags);
     announceVersion(config, output.listener);
     const project = await openProject(flags, config, output.listener);
     const loaded = await load(project);
     if (flags.flushCache) project.flushFacts();
-    const check = checkMode(flags);
     const passwords = await readPasswords(flags, config);
     if (flags.journal !== undefined) journal = openJournal(flags.journal, { maxChangeBytes: flags.journalLimit });
     await output.startCallbacks(project, loaded);
@@ -40,6 +42,7 @@ export async function execute({ flags, config, layout, load, heedsCallbacks = fa
       listener: output.listener,
       noteTask: output.noteTask,
       check,
+      rehearse: flags.rehearse ? { bytes: flags.rehearseSize } : undefined,
       failOnChange: flags.failOnChange,
       journal,
       ask: output.ask,
@@ -61,8 +64,30 @@ export async function execute({ flags, config, layout, load, heedsCallbacks = fa
 }
 
 /** The variable only chooses the kind of dry run; the flag also asks for one. */
-function checkMode({ check, checkIsolated }: OutputFlags): RunOptions['check'] {
+function checkMode(flags: Execution['flags']): RunOptions['check'] {
+  const { check, checkIsolated } = flags;
+  checkRehearsalFlags(flags);
+  if (flags.rehearse) return 'predict';
   if (checkIsolated) return 'isolated';
   if (!check) return 'off';
   return parseBoolean(process.env.TSIBLE_CHECK_ISOLATED ?? false) ? 'isolated' : 'predict';
+}
+
+function checkRehearsalFlags({
+  rehearse,
+  rehearseSize,
+  check,
+  checkIsolated,
+  journal,
+  flushCache,
+}: Execution['flags']): void {
+  const refuse = (message: string): never => {
+    throw new TsibleError(message, { code: 'usage', exitCode: ExitCode.usage });
+  };
+  if (!rehearse && rehearseSize !== undefined) refuse('--rehearse-size needs --rehearse');
+  if (!rehearse) return;
+  if (check ?? checkIsolated) refuse('--rehearse cannot be combined with a dry run');
+  if (journal !== undefined) refuse('--rehearse cannot be combined with --journal, since it leaves nothing to undo');
+  if (flushCache) refuse("--rehearse cannot be combined with --flush-cache, which changes the controller's files");
+  if (rehearseSize !== undefined && rehearseSize < SMALLEST_VIEW) refuse('--rehearse-size must be at least 1M');
 }

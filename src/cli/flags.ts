@@ -46,6 +46,8 @@ export interface RunFlags extends ProjectFlags, ConnectionFlags, OutcomeFlags {
   listHosts?: boolean;
   modulePath?: string[];
   checkIsolated?: boolean;
+  rehearse?: boolean;
+  rehearseSize?: number;
   journal?: string;
   journalLimit?: number;
   report?: string;
@@ -154,6 +156,12 @@ export function addRunFlags(command: Command): void {
   addJournalFlags(command);
   command
     .option('--check-isolated', "a dry run as Ansible's, in which each task sees the untouched host")
+    .option('--rehearse', 'really run, in a throwaway copy of each host, and list what changed')
+    .option(
+      '--rehearse-size <size>',
+      "the most that a copy may hold (default: half the host's free memory, up to 4G)",
+      byteCount,
+    )
     .option('--report <file>', 'write the whole run as one JSON document')
     .option('--junit <file>', 'write the run as JUnit XML')
     .option('--slice <K/N>', 'run only the Kth of N even shares of the hosts', slice)

@@ -67,7 +67,10 @@ export class Output {
     if (this.log) this.listeners.push(layout(this.log, { ...displayOptions(config), highlightWords: false }));
     this.files = openReportFiles(flags);
     if (this.files.length > 0) {
-      this.builder = new ReportBuilder({ check: Boolean(flags.check ?? flags.checkIsolated), slice: flags.slice });
+      this.builder = new ReportBuilder({
+        check: Boolean(flags.check ?? flags.checkIsolated ?? flags.rehearse),
+        slice: flags.slice,
+      });
       this.listeners.push(this.builder.listener);
     }
     if (flags.output === 'json') {

@@ -41,6 +41,7 @@ export const ERROR_CODES = {
 
   // Reaching a host
   unreachable: 'The host could not be reached, or its connection was lost.',
+  'rehearsal-refused': 'No throwaway view of the host could be made, so nothing was run on it.',
   become: 'The host did not let tsible become the user.',
 
   // Running a task

@@ -31,3 +31,6 @@ export function limitError(limit: LimitName, subject: string, place?: Place): Ts
 export function checkLimit(limit: LimitName, size: number, subject: string, place?: Place): void {
   if (size > LIMITS[limit].most) throw limitError(limit, subject, place);
 }
+
+/** Ansible shows no diff of a file with more bytes than this. */
+export const LARGEST_DIFFED = 104448;

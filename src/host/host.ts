@@ -209,6 +209,8 @@ export interface Command {
   readonly signal?: AbortSignal;
   /** It removes what the task left lying about, so it runs even when the task's time is up. */
   readonly cleansUp?: boolean;
+  /** It only downloads, or looks at the network, so a rehearsal lets it use the host's. */
+  readonly usesNetwork?: boolean;
 }
 
 export interface CommandResult {

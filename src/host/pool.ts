@@ -14,7 +14,7 @@ import { Launcher } from './shell/launcher';
 import { Servers } from './shell/servers';
 import { closedError } from './shell/session';
 import { ShellHost } from './shell/shell-host';
-import { type Become, type HostPool, type HostPoolOptions, runsNoCommands, type Target } from './target';
+import { type Become, type Entrance, type HostPool, type HostPoolOptions, runsNoCommands, type Target } from './target';
 
 export function createHostPool(options: HostPoolOptions): HostPool {
   return new Pool(options);
@@ -27,6 +27,7 @@ interface Connection {
   /** By become identity. */
   readonly servers: Map<string, Servers>;
   readonly sftp?: SftpHost;
+  isLasting?: boolean;
 }
 
 const CONTROLLER: Target = {
@@ -64,12 +65,19 @@ class Pool implements HostPool {
     this.controller = new Controller(new ShellHost(this.controllerServers, transfers), this.writes);
   }
 
-  host(target: Target, become?: Become): Host {
+  host(target: Target, become?: Become, entrance?: Entrance): Host {
     if (this.closed) throw closedError();
     const needed = become && become.user !== this.loginUserOf(target) ? become : undefined;
     const { sftp } = this.connectionTo(target);
+    if (entrance) return new ShellHost(this.serversFor(target, needed, entrance), this.transfersOf(target));
     if (sftp && needed) throw new TsibleError(`Cannot become ${needed.user} over SFTP, which runs no commands`);
     return sftp ?? new ShellHost(this.serversFor(target, needed), this.transfersOf(target));
+  }
+
+  lastingLink(target: Target): Link {
+    const connection = this.connectionTo(target);
+    connection.isLasting = true;
+    return connection.link;
   }
 
   prepareController(): void {
@@ -81,7 +89,7 @@ class Pool implements HostPool {
     await this.writes.settled();
     const named = [...this.connections.values()].filter(({ name }) => name === target.name);
     for (const connection of named) disconnect(connection);
-    for (const { link } of named) await link.forgetLogin?.();
+    for (const { link, isLasting } of named) if (!isLasting) await link.forgetLogin?.();
   }
 
   async close(): Promise<void> {
@@ -118,13 +126,13 @@ class Pool implements HostPool {
     };
   }
 
-  private serversFor(target: Target, become?: Become): Servers {
+  private serversFor(target: Target, become?: Become, entrance?: Entrance): Servers {
     const { helper, python, shell, timeoutSeconds, retries = 0 } = target;
     const { link, servers } = this.connectionTo(target);
-    const key = JSON.stringify([helper, python, shell, become]);
+    const key = JSON.stringify([helper, python, shell, become, entrance?.name]);
     if (!servers.has(key)) {
       const launcher = new Launcher(
-        { link, become, helper, python, shell, timeoutSeconds },
+        { link: entrance?.link ?? link, become, helper, python, shell, timeoutSeconds },
         retries,
         this.ending.signal,
       );
@@ -164,14 +172,15 @@ class Pool implements HostPool {
   }
 }
 
-function isOpenAndIdle({ name, servers, sftp }: Connection): boolean {
+function isOpenAndIdle({ name, servers, sftp, isLasting }: Connection): boolean {
+  if (isLasting) return false;
   const users = sftp ? [sftp] : [...servers.values()];
   return name !== undefined && users.some((user) => user.isOpen) && users.every((user) => user.isIdle);
 }
 
 /** The next request connects again. */
-function disconnect({ servers, sftp, link }: Connection): void {
+function disconnect({ servers, sftp, link, isLasting }: Connection): void {
   for (const each of servers.values()) each.reset();
   sftp?.close();
-  link.close();
+  if (!isLasting) link.close();
 }

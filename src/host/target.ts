@@ -1,3 +1,4 @@
+import type { Link } from '../transport/link';
 import type { Destination } from '../transport/ssh/destination';
 import type { Host } from './host';
 
@@ -38,6 +39,12 @@ export interface Become {
   readonly directory?: string;
 }
 
+/** Another way to start a target's servers, such as inside a rehearsal's view. */
+export interface Entrance {
+  readonly name: string;
+  readonly link: Link;
+}
+
 /** The connections of one run. */
 export interface HostPool {
   /**
@@ -45,7 +52,9 @@ export interface HostPool {
    * Each call gives a new `Host` that keeps its own order, and does not wait for the commands of another.
    * Take one for each task: servers are renewed between them.
    */
-  host(target: Target, become?: Become): Host;
+  host(target: Target, become?: Become, entrance?: Entrance): Host;
+  /** A target's link, which from now on stays open until the pool closes. `reset` then only renews its servers. */
+  lastingLink(target: Target): Link;
   /** This machine as the current user, for sources and for fetched files. Its `machine` equals a local target's. */
   readonly controller: Host;
   /** Starts the process that writes the controller's files, so that the first write need not wait for it. */

@@ -2,6 +2,7 @@
 import { posix } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { TsibleError } from '../errors/error';
+import { LARGEST_DIFFED } from '../errors/limits';
 import { checksumOf } from '../host/checksums';
 import { type Attributes, type Change, type Content, type Host, HostError } from '../host/host';
 import { bytesToText } from '../python/surrogates';
@@ -10,7 +11,6 @@ import { type History, sameTime } from './history';
 import type { JournalContents } from './reader';
 
 const LARGEST_HELD = 1024 * 1024;
-const LARGEST_DIFFED = 104448;
 
 /** With the keys of a module's diff. */
 export interface UndoDiff {

@@ -33,6 +33,8 @@ export interface ModuleContext extends ModuleCore {
   readonly control: RunControl;
   /** Present in a dry run, also for a task that `check_mode` takes out of it. Use it through `forecast/doubt.ts`. */
   readonly forecast?: ForecastFacet;
+  /** Present when `host` is a rehearsal's view. */
+  readonly rehearsal?: RehearsalFacet;
   /** Present when the run keeps a journal. */
   readonly journal?: JournalFacet;
 }
@@ -68,6 +70,11 @@ export interface ForecastFacet {
   uncertain(reason: string, isAssumed?: boolean): void;
   /** The task's result may not be the real run's, so a later task that fails on it is unknown and not failed. */
   doubtResult(): void;
+}
+
+export interface RehearsalFacet {
+  /** The host itself, as a dry run has it. */
+  realHost(): Host;
 }
 
 /** `cannotUndo` is for a `files` module that changed something else too. */

@@ -111,6 +111,10 @@ export interface ModuleDeclaration<Table extends OptionTable = OptionTable> {
   readonly keepsJournal?: true;
   /** It is the user's or Ansible's own, not one of tsible's. */
   readonly bridged?: true;
+  /** It acts on services, the kernel or other machines, so a rehearsal has it forecast as in a dry run. */
+  readonly actsOnRunningSystem?: true;
+  /** It is code of the user's that runs on the controller, where no view contains it. */
+  readonly isUsersCode?: true;
   /** It only inspects and changes a few paths, so the items of its loop may share their round trips. */
   readonly batches?: true;
   /** It writes the controller's files, so a run that uses it gets ready for that while it logs in. */

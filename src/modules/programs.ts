@@ -20,6 +20,8 @@ export type Output = { readonly rc: number; readonly stdout: string; readonly st
 export interface ProgramOptions {
   readonly environment?: Readonly<Record<string, string>>;
   readonly stdin?: string;
+  /** It only downloads, so a rehearsal lets it use the network. */
+  readonly usesNetwork?: boolean;
 }
 
 export async function runProgram(
@@ -49,7 +51,13 @@ export async function runIfInstalled(
   environment.set('PATH', [...folders].join(':'));
   const stdin = options.stdin === undefined ? undefined : textToBytes(options.stdin);
   try {
-    const { code, stdout, stderr } = await context.host.run({ argv, environment, stdin, signal: context.signal });
+    const { code, stdout, stderr } = await context.host.run({
+      argv,
+      environment,
+      stdin,
+      signal: context.signal,
+      usesNetwork: options.usesNetwork,
+    });
     return { rc: code, stdout: bytesToText(stdout), stderr: bytesToText(stderr) };
   } catch (error) {
     if (!(error instanceof HostError) || error.code !== 'ENOENT') throw error;

@@ -3,6 +3,7 @@ import { pyStr } from '../python/repr';
 import type { HostResult, Listener, Status } from '../runner/events';
 import { printWarning } from './places';
 import { printUncertainty } from './recap';
+import { printRehearsal } from './rehearsal';
 import { type ResultFormat, formatResult, resultJson } from './result-formats';
 import { type DisplayOptions, printDiffs } from './results';
 import type { Screen } from './screen';
@@ -20,8 +21,10 @@ export function adhocReporter(screen: Screen, options: DisplayOptions, oneLine: 
   return (event) => {
     if (event.type === 'warning') printWarning(screen, event.message, event.place);
     else if (event.type === 'message') screen.line(event.text);
-    else if (event.type === 'recap') printUncertainty(screen, event);
-    else if (event.type === 'item-result') printDiffs(screen, event.diffs, options);
+    else if (event.type === 'recap') {
+      printRehearsal(screen, event.rehearsal ?? [], options);
+      printUncertainty(screen, event, options.verbosity);
+    } else if (event.type === 'item-result') printDiffs(screen, event.diffs, options);
     else if (event.type === 'host-result') {
       printDiffs(screen, event.diffs, options);
       screen.line(resultText(event, oneLine, options.resultFormat), event.status);

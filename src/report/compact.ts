@@ -5,6 +5,7 @@ import { diffText, paintDiff } from './diff';
 import { foldHosts } from './host-ranges';
 import { explanationLines, printWarning } from './places';
 import { printRecap, printUncertainty } from './recap';
+import { printRehearsal } from './rehearsal';
 import { resultJson } from './result-formats';
 import type { DisplayOptions } from './results';
 import type { Screen } from './screen';
@@ -104,6 +105,7 @@ export class CompactReporter {
       this.screen,
       [...alike.values()].map(({ counts, hosts }) => [foldHosts(hosts), counts] as const),
     );
+    printRehearsal(this.screen, recap.rehearsal ?? [], this.options);
     printUncertainty(this.screen, recap, this.options.verbosity);
     const slowest = this.clock.slowest(SLOWEST_SHOWN);
     if (slowest.length > 0) this.screen.line('Slowest tasks:');

@@ -25,6 +25,7 @@ export function mergeReports(reports: readonly RunReport[]): RunReport {
       ...new Map(reports.flatMap((report) => report.warnings).map((each) => [JSON.stringify(each), each])).values(),
     ],
     uncertain: reports.flatMap((report) => report.uncertain),
+    rehearsal: first.rehearsal && reports.flatMap((report) => report.rehearsal ?? []),
     error: errors.length > 0 ? [...new Set(errors)].join('\n') : undefined,
   };
 }

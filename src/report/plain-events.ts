@@ -1,7 +1,7 @@
 // Events as plain data: the form that `--output json`, `--report` and the library promise to keep.
 import type { Place } from '../errors/error';
 import { type Json, toJs } from '../python/values';
-import type { HostResult, HostStats, Recap, RunEvent, Status, TaskInfo } from '../runner/events';
+import type { HostResult, HostStats, Recap, RehearsedFile, RunEvent, Status, TaskInfo } from '../runner/events';
 import { diffText } from './diff';
 
 export interface SourcePlace {
@@ -35,9 +35,24 @@ export interface PlainResult {
   hint?: string;
 }
 
+export interface PlainRehearsedFile {
+  path: string;
+  change: 'added' | 'changed' | 'removed';
+  type: string;
+  /** What differs besides content. */
+  details: string[];
+  /** The kind of noise that it is, such as `logs` or `package nginx`. */
+  folded?: string;
+  /** Why it has no diff, although diffs were asked for. */
+  withheld?: 'no_log' | 'private';
+  diff?: string;
+}
+
 export interface PlainRecap {
   stats: { [host: string]: HostStats };
   uncertain: { task: PlainTask; reason: string; cause?: string; hosts: string[] }[];
+  /** Present for a rehearsal: what changed in the view of each machine. */
+  rehearsal?: { hosts: string[]; files: PlainRehearsedFile[]; error?: string }[];
   exitCode: number;
 }
 
@@ -116,7 +131,7 @@ export function plainResult({
   };
 }
 
-export function plainRecap({ stats, uncertain, exitCode }: Recap): PlainRecap {
+export function plainRecap({ stats, uncertain, rehearsal, exitCode }: Recap): PlainRecap {
   return {
     stats: Object.fromEntries(stats),
     uncertain: uncertain.map(({ task, reason, cause, hosts }) => ({
@@ -125,8 +140,19 @@ export function plainRecap({ stats, uncertain, exitCode }: Recap): PlainRecap {
       cause,
       hosts: [...hosts],
     })),
+    ...(rehearsal && {
+      rehearsal: rehearsal.map(({ hosts, files, error }) => ({
+        hosts: [...hosts],
+        files: files.map(plainFile),
+        error,
+      })),
+    }),
     exitCode,
   };
+}
+
+function plainFile({ details, diff, ...file }: RehearsedFile): PlainRehearsedFile {
+  return { ...file, details: [...details], diff: diff && diffText([diff], 3) };
 }
 
 /** JSON leaves C1 controls and direction marks as they are, and a terminal would act on them. */

@@ -4,6 +4,7 @@ import { pyStr } from '../python/repr';
 import type { HostResult, RunEvent, TaskInfo } from '../runner/events';
 import { printWarning } from './places';
 import { printCustomStats, printRecap, printUncertainty } from './recap';
+import { printRehearsal } from './rehearsal';
 import { formatResult } from './result-formats';
 import { type DisplayOptions, Explainer, hostLabel, printDiffs } from './results';
 import type { Screen } from './screen';
@@ -54,6 +55,7 @@ export class PlaybookReporter {
       case 'playbook-end':
         return printRecap(this.screen, event.stats);
       case 'recap':
+        printRehearsal(screen, event.rehearsal ?? [], this.options);
         printRecap(screen, event.stats);
         if (this.options.showCustomStats) printCustomStats(screen, event);
         return printUncertainty(screen, event, this.options.verbosity);

@@ -45,6 +45,7 @@ export function printCustomStats(screen: Screen, { customStats }: Recap): void {
 
 /** In the order in which they are told. */
 const CAUSES: Readonly<Record<Uncertainty['cause'], string>> = {
+  'not-rehearsed': 'not rehearsed',
   unknown: 'may pass or fail',
   'left-out': 'left out, as commands are',
   unseen: 'may change more than was foreseen',
@@ -52,13 +53,18 @@ const CAUSES: Readonly<Record<Uncertainty['cause'], string>> = {
   unchecked: 'checked only in part',
 };
 const MOST_NAMED = 3;
+const LONGEST_WHOLE_LIST = 5;
 
 /** A line for each cause. `-v`, or a short list, gives a line for each task instead. */
-export function printUncertainty(screen: Screen, { uncertain }: Recap, verbosity = 0): void {
+export function printUncertainty(screen: Screen, { uncertain, rehearsal }: Recap, verbosity = 0): void {
   if (uncertain.length === 0) return;
   const say = (text: string): void => screen.errorLine(text, 'warning');
-  say('[WARNING]: This forecast is uncertain, because the dry run could not foresee:');
-  if (verbosity > 0 || uncertain.length <= Object.keys(CAUSES).length) {
+  say(
+    rehearsal
+      ? '[WARNING]: The rehearsal could not show everything:'
+      : '[WARNING]: This forecast is uncertain, because the dry run could not foresee:',
+  );
+  if (verbosity > 0 || uncertain.length <= LONGEST_WHOLE_LIST) {
     for (const { task, reason, hosts } of uncertain)
       say(`  ${formatPlace(task.place)}: [${task.name}] on ${foldHosts(hosts)}: ${reason}`);
     return;

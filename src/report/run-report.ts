@@ -62,7 +62,7 @@ export class ReportBuilder {
     } else if (event?.type === 'warning') {
       this.report.warnings.push({ message: event.message, place: event.place });
     } else if (event?.type === 'recap') {
-      Object.assign(this.report, { stats: event.stats, uncertain: event.uncertain });
+      Object.assign(this.report, { stats: event.stats, uncertain: event.uncertain, rehearsal: event.rehearsal });
     }
   };
 

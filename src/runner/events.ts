@@ -2,6 +2,7 @@
 // What `no_log` hides is already gone from every event.
 import type { ErrorCode } from '../errors/codes';
 import type { Place } from '../errors/error';
+import type { ChangedFile } from '../host/rehearsal/changes';
 import type { Dict } from '../python/values';
 
 export interface TaskInfo {
@@ -51,8 +52,18 @@ export interface HostStats {
 export interface Uncertainty {
   readonly task: TaskInfo;
   readonly reason: string;
-  readonly cause: 'unknown' | 'left-out' | 'unseen' | 'assumed' | 'unchecked';
+  readonly cause: 'unknown' | 'left-out' | 'unseen' | 'assumed' | 'unchecked' | 'not-rehearsed';
   readonly hosts: readonly string[];
+}
+
+export type RehearsedFile = ChangedFile;
+
+/** What a rehearsal changed in the view of one machine. */
+export interface Rehearsed {
+  readonly hosts: readonly string[];
+  readonly files: readonly RehearsedFile[];
+  /** Why the view could not be read. */
+  readonly error?: string;
 }
 
 export interface Recap {
@@ -60,6 +71,8 @@ export interface Recap {
   /** From `set_stats`, by host; `_run` is for the whole run. */
   readonly customStats: ReadonlyMap<string, Dict>;
   readonly uncertain: readonly Uncertainty[];
+  /** Present at the end of a rehearsal. */
+  readonly rehearsal?: readonly Rehearsed[];
   readonly exitCode: number;
 }
 

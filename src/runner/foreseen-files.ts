@@ -5,7 +5,9 @@ import { readBytes } from '../sources/files';
 import { realPath } from '../templating/controller';
 import type { ForeseenFiles } from '../templating/templar';
 
-export function foreseenFiles(memoryNow: () => MachineMemory | undefined): ForeseenFiles {
+export function foreseenFiles(memoryNow: () => MachineMemory | undefined, holdsWrites: boolean): ForeseenFiles {
+  const held = new Map<string, Buffer>();
+
   function recall(path: string): Node | null | undefined {
     const memory = memoryNow();
     if (!memory?.hasChanges) return undefined;
@@ -28,7 +30,9 @@ export function foreseenFiles(memoryNow: () => MachineMemory | undefined): Fores
       const inside = memory.below(resolved).filter(([path]) => posix.dirname(path) === resolved);
       return inside.map(([path]) => posix.basename(path));
     },
+    hold: holdsWrites ? (path, content) => void held.set(path, content) : undefined,
     contentOf(path) {
+      if (held.has(path)) return held.get(path);
       const node = recall(path);
       if (!node) return node;
       const { content } = node;

@@ -6,13 +6,18 @@ import { writeThroughHost } from '../host/memory/write-through-host';
 import { createHostPool } from '../host/pool';
 import type { HostPool, HostPoolOptions } from '../host/target';
 import type { Journal, Origin } from '../journal/journal';
+import type { ForeseenFiles } from '../templating/templar';
 import { foreseenFiles } from './foreseen-files';
 import type { RunOptions } from './options';
+import { Rehearsal, type RehearsalOptions } from './rehearsal';
 
 export type CheckMode = RunOptions['check'];
 
 /** The connections of a run, and the layers that make a task's use of them a dry run or a journalled one. */
 export class Machines {
+  readonly rehearsal?: Rehearsal;
+  /** What a dry run would have left on the controller. */
+  readonly foreseenFiles: ForeseenFiles;
   private opened?: HostPool;
   private readonly memories = new Map<string, MachineMemory>();
 
@@ -20,7 +25,13 @@ export class Machines {
     private readonly runMode: CheckMode,
     private readonly journal: Journal | undefined,
     private readonly poolOptions: HostPoolOptions,
-  ) {}
+    rehearse?: RehearsalOptions,
+  ) {
+    this.rehearsal = rehearse && new Rehearsal(() => this.pool, rehearse);
+    const controllerMemory = (): MachineMemory | undefined =>
+      runMode === 'predict' && this.opened ? this.memories.get(this.opened.controller.machine) : undefined;
+    this.foreseenFiles = foreseenFiles(controllerMemory, rehearse !== undefined);
+  }
 
   get pool(): HostPool {
     return (this.opened ??= createHostPool(this.poolOptions));
@@ -32,11 +43,11 @@ export class Machines {
     return checkKeyword ? 'isolated' : 'off';
   }
 
-  /** The host as a task in that mode sees it. */
+  /** The host as a task in that mode sees it. In a rehearsal, no real host is written to in any mode. */
   view(host: Host, mode: CheckMode, origin: Origin, signal?: AbortSignal): Host {
     const guarded = signal ? withDeadline(host, signal) : host;
     const predicting = this.runMode === 'predict';
-    if (mode === 'off') {
+    if (mode === 'off' && !this.rehearsal) {
       const recorded = this.journal?.record(guarded, origin) ?? guarded;
       return predicting ? writeThroughHost(recorded, this.memoryOf(host.machine)) : recorded;
     }
@@ -44,12 +55,8 @@ export class Machines {
     return mode === 'isolated' ? dryRunHost(foreseen, new MachineMemory()) : foreseen;
   }
 
-  /** What a dry run would have left on the controller. */
-  readonly foreseenFiles = foreseenFiles(() =>
-    this.runMode === 'predict' && this.opened ? this.memories.get(this.opened.controller.machine) : undefined,
-  );
-
   async close(): Promise<void> {
+    await this.rehearsal?.close();
     await this.opened?.close();
   }
 

@@ -6,6 +6,7 @@ import type { Slice } from '../project/slice';
 import type { Dict } from '../python/values';
 import type { Listener, Status, TaskInfo } from './events';
 import type { Play, Task } from '../playbook/model';
+import type { RehearsalOptions } from './rehearsal';
 
 export type Ask = (question: string, options: { readonly secret: boolean }) => Promise<string>;
 
@@ -31,6 +32,8 @@ export interface RunOptions {
   readonly listener: Listener;
   /** `isolated` is Ansible's check mode, in which no task sees what an earlier one would have changed. */
   readonly check: 'off' | 'predict' | 'isolated';
+  /** Makes a dry run a rehearsal. `check` must be `predict`. */
+  readonly rehearse?: RehearsalOptions;
   /** Exit with 10 when anything changed or would change. */
   readonly failOnChange?: boolean;
   readonly startAtTask?: string;

@@ -65,12 +65,17 @@ export class Run {
     this.edits = new EditWatch(project.warn);
     this.startAt = options.startAtTask;
     this.stepping = options.step !== undefined;
-    this.machines = new Machines(options.check, options.journal, {
-      ask: options.ask,
-      warn: project.warn,
-      interruption: options.signal,
-      transferred: ({ name, ...progress }) => this.emit({ type: 'transfer', host: name, ...progress }),
-    });
+    this.machines = new Machines(
+      options.check,
+      options.journal,
+      {
+        ask: options.ask,
+        warn: project.warn,
+        interruption: options.signal,
+        transferred: ({ name, ...progress }) => this.emit({ type: 'transfer', host: name, ...progress }),
+      },
+      options.rehearse,
+    );
     // Every running command listens for the interrupt.
     if (options.signal) setMaxListeners(0, options.signal);
   }

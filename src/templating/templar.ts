@@ -19,6 +19,8 @@ export interface ForeseenFiles {
   namesIn(folder: string): string[];
   /** A file's content, with `null` and `undefined` as for `kindOf`. */
   contentOf(path: string): Buffer | null | undefined;
+  /** Present in a rehearsal: keeps a file that a lookup would write, for `contentOf` to give. */
+  readonly hold?: (path: string, content: Buffer) => void;
 }
 
 /** What rendering needs from the run around it. */

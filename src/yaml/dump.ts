@@ -19,8 +19,6 @@ export interface DumpOptions {
   /** True unless turned off. */
   readonly allowUnicode?: boolean;
   readonly canonical?: boolean;
-  /** A list or dict that stands in two places is written once, with an anchor. True unless turned off. */
-  readonly anchors?: boolean;
   readonly explicitStart?: boolean;
   readonly explicitEnd?: boolean;
 }
@@ -59,7 +57,7 @@ class Emitter {
 
   node(node: YamlNode, position: Position): void {
     const { out } = this;
-    if (node.anchor !== undefined && this.options.anchors !== false) {
+    if (node.anchor !== undefined) {
       if (this.written.has(node)) return out.mark(`*${node.anchor}`);
       this.written.add(node);
       out.mark(`&${node.anchor}`);

@@ -73,11 +73,8 @@ test.skipIf(!needs('tar'))('a dry run goes on past a file that an archive would 
     '- unarchive: src=app.tar dest={{ playbook_dir }}/out\n- lineinfile: path={{ playbook_dir }}/{{ edited }} line=b';
   const { cwd, run } = playProject(playOf(tasks), { 'app/conf': 'a\n', 'out/other': '' });
   execFileSync('tar', ['-cf', 'app.tar', 'app'], { cwd });
-  const { code, stdout, stderr } = await run(['--check', '-e', 'edited=out/app/conf']);
-  expect([code, stdout + stderr]).toEqual([
-    0,
-    expect.stringContaining(`assumes that by then ${cwd}/out/app/conf exists`),
-  ]);
+  const { code, stdout } = await run(['--check', '--diff', '-e', 'edited=out/app/conf']);
+  expect([code, stdout]).toEqual([0, expect.stringContaining(' a\n+b\n')]);
   expect((await run(['--check', '-e', 'edited=elsewhere'])).code).toBe(2);
 });
 

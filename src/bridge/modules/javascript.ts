@@ -27,6 +27,7 @@ export function usersModule(exported: unknown, file: string): ModuleDeclaration 
     ...declared,
     // A batch may run a module twice, which only a native one is known to bear.
     batches: undefined,
+    isUsersCode: true,
     async run(args, context) {
       try {
         const result: unknown = await declared.run(wantsPlain ? plainArguments(args) : args, context);

@@ -19,6 +19,10 @@ export interface LaunchOptions {
   readonly python?: string;
   readonly shell?: string;
   readonly timeoutSeconds: number;
+  /** Shell text to run in place of the `sh` driver. */
+  readonly script?: string;
+  /** Begin with a terminal, instead of only when become wants one. */
+  readonly terminal?: boolean;
 }
 
 export interface Launched {
@@ -50,7 +54,7 @@ class TerminalNeeded extends Error {}
 
 export async function launch(options: LaunchOptions): Promise<Launched> {
   try {
-    return await attempt(options, false);
+    return await attempt(options, options.terminal ?? false);
   } catch (error) {
     if (!(error instanceof TerminalNeeded)) throw error;
     return attempt(options, true).catch((second: unknown) => {
@@ -75,7 +79,7 @@ async function attempt(options: LaunchOptions, askedForTerminal: boolean): Promi
   const channel = await options.link.start([shell, '-c', steps.join('; ')], { terminal });
   try {
     const kind = await awaitServer(channel, { token, escalation, terminal, seconds: options.timeoutSeconds });
-    const program = kind === 'helper' ? helper : `${token} ${escapeLine(driver)}`;
+    const program = kind === 'helper' ? helper : `${token} ${escapeLine(options.script ?? driver)}`;
     return { channel, server: kind, program, exitNotice: `${token} ended` };
   } catch (error) {
     channel.close();

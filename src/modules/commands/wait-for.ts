@@ -40,6 +40,7 @@ export const waitFor = defineModule({
   name: 'wait_for',
   summary: 'Wait for a port, a path, a pattern or just a time',
   effects: 'none',
+  actsOnRunningSystem: true,
   supportsCheckMode: false,
   options,
   async run(args, context) {

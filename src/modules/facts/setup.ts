@@ -58,9 +58,24 @@ export async function gatherFacts(
   const { host, environment, signal } = context;
   if (runsNoCommands(context.connection.route().target)) return factsOverSftp(context);
   const python = context.connection.route().target.python ?? '';
-  const argv = ['/bin/sh', '-c', SURVEY_SCRIPT, 'sh', factPath, String(seconds), python, [...subsets].join(' ')];
-  const [identity, { stdout }] = await Promise.all([host.identity(), host.run({ argv, environment, signal })]);
-  const survey = new Survey(bytesToText(stdout), identity);
+  const ask = async (wanted: readonly string[], usesNetwork: boolean): Promise<string> => {
+    const argv = ['/bin/sh', '-c', SURVEY_SCRIPT, 'sh', factPath, String(seconds), python, wanted.join(' ')];
+    return bytesToText((await host.run({ argv, environment, signal, usesNetwork })).stdout);
+  };
+  // A rehearsal gives the host's real addresses, but keeps its network from the programs among the local facts.
+  const keepsLocalApart = context.rehearsal !== undefined && subsets.has('local');
+  const [identity, local, others] = await Promise.all([
+    host.identity(),
+    keepsLocalApart ? ask(['local'], false) : '',
+    ask(
+      [...subsets].filter((name) => !keepsLocalApart || name !== 'local'),
+      true,
+    ),
+  ]);
+  const survey = new Survey(others, identity);
+  for (const [name, text] of new Survey(local, identity).sections) {
+    if (/^(local|broken) /.test(name)) survey.sections.set(name, text);
+  }
   if (!survey.sections.has('end')) throw new ModuleFailure('gathering facts ended early');
   if (context.checkMode === 'predict' && subsets.has('local')) await foreseeLocalFacts(context, survey, factPath);
   const chosen = [...COLLECTORS].filter(([name]) => subsets.has(name));

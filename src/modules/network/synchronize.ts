@@ -30,6 +30,7 @@ export const synchronize = defineModule({
   collection: 'ansible.posix',
   summary: 'Copy a tree with rsync, between the controller or a delegate and the host.',
   effects: 'commands',
+  actsOnRunningSystem: true,
   options: synchronizeOptions,
   async run(args, context) {
     // With delete, an empty variable would otherwise stand for a whole home or project.

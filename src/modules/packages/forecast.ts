@@ -13,3 +13,8 @@ export function assumesAvailable(context: ModuleContext, name: string, updatesFi
   noteAssumption(context, assumption);
   return true;
 }
+
+/** In a rehearsal, `systemctl` in a package's scripts works on files alone, since no service manager can be reached. */
+export function rehearsalEnvironment(context: ModuleContext): Record<string, string> {
+  return context.rehearsal ? { SYSTEMD_OFFLINE: '1' } : {};
+}

@@ -50,6 +50,7 @@ export const reboot = defineModule({
   name: 'reboot',
   summary: 'Reboot the host and wait until it is back.',
   effects: 'commands',
+  actsOnRunningSystem: true,
   options,
   async run(args, context) {
     if (context.host.machine === context.controller.machine) {

@@ -13,6 +13,7 @@ export const serviceFacts = defineModule({
   name: 'service_facts',
   summary: 'List the services and their states in ansible_facts.services.',
   effects: 'none',
+  actsOnRunningSystem: true,
   options: {},
   async run(_args, context) {
     const survey = await surveyHost(context, FACTS_SCRIPT);

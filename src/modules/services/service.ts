@@ -23,6 +23,7 @@ export const service = defineModule({
   name: 'service',
   summary: "Start, stop or enable a service, with the host's own service manager.",
   effects: 'commands',
+  actsOnRunningSystem: true,
   rest: 'others',
   options: {
     ...options,
@@ -50,6 +51,7 @@ const plainService = defineModule({
   name: 'service',
   summary: 'Manage a service through whatever the host has.',
   effects: 'commands',
+  actsOnRunningSystem: true,
   options: { ...options, name: { ...options.name, required: true } },
   requiredOneOf: [['state', 'enabled']],
   async run(args, context) {

@@ -34,6 +34,7 @@ export const systemdService = defineModule({
   aliases: ['systemd'],
   summary: 'Start, stop, enable or mask a systemd unit.',
   effects: 'commands',
+  actsOnRunningSystem: true,
   options,
   async run(args, outer) {
     checkRequest(args);

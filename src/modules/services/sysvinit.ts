@@ -9,6 +9,7 @@ export const sysvinit = defineModule({
   name: 'sysvinit',
   summary: 'Start, stop or enable a service through its SysV init script.',
   effects: 'commands',
+  actsOnRunningSystem: true,
   options: {
     name: { type: 'str', required: true, aliases: ['service'], summary: 'The script in /etc/init.d.' },
     ...stateOptions,

@@ -31,6 +31,7 @@ export const sysctl = defineModule({
   collection: 'ansible.posix',
   summary: 'Keep a kernel parameter in a sysctl file, and apply it.',
   effects: 'files',
+  actsOnRunningSystem: true,
   options,
   async run(args, context) {
     const { sysctl_file: path } = args;

@@ -23,6 +23,7 @@ export const hostname = defineModule({
   name: 'hostname',
   summary: "Set the host's name.",
   effects: 'files',
+  actsOnRunningSystem: true,
   options: {
     name: { type: 'str', required: true, summary: 'The name, short or with its domain.' },
     use: {

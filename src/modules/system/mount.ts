@@ -46,6 +46,7 @@ export const mount = defineModule({
   collection: 'ansible.posix',
   summary: 'Mount a file system, and keep it in fstab.',
   effects: 'files',
+  actsOnRunningSystem: true,
   options,
   async run(args, context) {
     if (['mounted', 'present', 'ephemeral'].includes(args.state)) requireForState(args, 'src', 'fstype');

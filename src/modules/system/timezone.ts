@@ -53,6 +53,7 @@ export const timezone = defineModule({
   collection: 'community.general',
   summary: "Set the host's time zone.",
   effects: 'files',
+  actsOnRunningSystem: true,
   options,
   requiredOneOf: [['hwclock', 'name']],
   async run(args, context) {

@@ -111,7 +111,7 @@ function applyEffect({ play, info }: Assignment, effect: Effect, { receivers }: 
 
 /** Once a dry run has left something out, its facts may describe a host that does not exist, and must not be kept. */
 function cacheFacts({ project, options, hostStates, uncertain }: Run, host: string, facts: Facts): void {
-  if (!project.factCache) return;
+  if (!project.factCache || options.rehearse) return;
   const hasLeftOut = (): boolean => uncertain.size > 0 || [...hostStates.values()].some(({ stats }) => stats?.changed);
   if (options.check === 'predict' && hasLeftOut()) return;
   try {

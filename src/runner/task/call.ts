@@ -1,6 +1,7 @@
 // One task, or one item of it, with everything rendered and the host chosen.
 import { UserText } from '../../ansible/marked';
 import { type ErrorDetails, TsibleError } from '../../errors/error';
+import type { Stage } from '../../host/rehearsal/stage';
 import type { ModuleDeclaration } from '../../modules/module';
 import type { Task } from '../../playbook/model';
 import { pyStr } from '../../python/repr';
@@ -11,6 +12,7 @@ import type { CheckMode } from '../machines';
 import { renderArguments, renderEnvironment, resolveModule } from './arguments';
 import { censoredWarning } from './censor';
 import type { Assignment, FailurePolicy } from './outcome';
+import { rehearsalMode, stageFor } from './rehearse';
 import { Router } from './router';
 import type { BatchHooks, ItemSetting } from './templars';
 
@@ -28,6 +30,8 @@ export interface Call {
   readonly wantsDiff: boolean;
   readonly delegate?: string;
   readonly router: Router;
+  /** In a rehearsal: where the call's machine is played, unless that is a dry run. */
+  readonly stage?: Stage;
   readonly batch?: BatchHooks;
 }
 
@@ -52,6 +56,8 @@ export function prepareCall(assignment: Assignment, item: ItemSetting, templar: 
   const warn = (message: string): void => warnOfTask({ assignment, policy }, message);
   const router = new Router(assignment, { templar, keywords, delegate, onTop: item.onTop });
   if (!module.staysOnController) router.prepare();
+  const stage = stageFor(assignment, module, router, delegate);
+  const checkKeyword = keywords.flag('check_mode');
   return {
     assignment,
     templar,
@@ -61,10 +67,13 @@ export function prepareCall(assignment: Assignment, item: ItemSetting, templar: 
     environment: renderEnvironment(task, templar, module.gathersFacts ?? false, warn),
     keywords,
     own: new Keywords(task.own, templar),
-    mode: machines.modeFor(keywords.flag('check_mode')),
+    mode: machines.rehearsal
+      ? rehearsalMode(module, stage !== undefined, checkKeyword === true)
+      : machines.modeFor(checkKeyword),
     wantsDiff: keywords.flag('diff') ?? config.get('DIFF_ALWAYS'),
     delegate,
     router,
+    stage,
     batch: item.batch,
   };
 }

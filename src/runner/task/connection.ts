@@ -130,13 +130,17 @@ function numberOf(templar: VariableReader, ...names: string[]): number | undefin
   throw new TsibleError(`${names.at(-1)} must be a whole number, not '${text}'`, { code: 'keyword-value' });
 }
 
-export function becomeOf({ config, passwords, templar, keywords }: RouteSources): Become | undefined {
+export function becomeOf(sources: RouteSources): Become | undefined {
+  const { config, templar, keywords } = sources;
   const wanted = firstOf(templar, 'ansible_become') ?? keywords.flag('become') ?? config.get('DEFAULT_BECOME');
   const isWanted = parseBoolean(wanted);
   if (isWanted === undefined)
     throw new TsibleError(`ansible_become must be true or false, not '${wanted}'`, { code: 'keyword-value' });
-  if (!isWanted) return undefined;
+  return isWanted ? becomeSettings(sources) : undefined;
+}
 
+/** How the task would become another user, whether it wants to or not. */
+export function becomeSettings({ config, passwords, templar, keywords }: RouteSources): Become {
   const named =
     firstOf(templar, 'ansible_become_method') ?? keywords.text('become_method') ?? config.get('DEFAULT_BECOME_METHOD');
   const method = BECOME_METHODS.find(

@@ -1,5 +1,6 @@
 // The run's side of a module's context.
 import { refuseBatch } from '../../host/batch/batch';
+import { withDeadline } from '../../host/deadline';
 import type { Host } from '../../host/host';
 import type { Origin } from '../../journal/format';
 import type { Journal } from '../../journal/journal';
@@ -7,6 +8,7 @@ import type { ConnectionFacet, JournalFacet, ModuleContext, Route } from '../../
 import { type Call, warnOfTask, whenItCounts } from './call';
 import type { TaskControl } from './control';
 import { assignmentName } from './outcome';
+import { stagedHost } from './rehearse';
 
 /** `deadline` aborts when the task's time is up. */
 export function moduleContext(call: Call, control: TaskControl, deadline?: AbortSignal): ModuleContext {
@@ -46,6 +48,12 @@ export function moduleContext(call: Call, control: TaskControl, deadline?: Abort
         if (unknownReads) unknownReads.doubtsResult = true;
       },
     },
+    rehearsal: call.stage && {
+      realHost: () => {
+        const route = router.route();
+        return run.machines.view(run.machines.pool.host(route.target, route.become), 'predict', taskOrigin(call));
+      },
+    },
     journal: run.options.journal && journalFacet(call, run.options.journal),
   };
 }
@@ -79,6 +87,11 @@ function journalFacet(call: Call, journal: Journal): JournalFacet {
 function hostView(call: Call, route: Route, deadline: AbortSignal | undefined): Host {
   const { machines } = call.assignment.play.run;
   const { target, become } = route;
+  if (call.stage) {
+    if (call.batch) refuseBatch();
+    const staged = stagedHost(call, call.stage, route);
+    return deadline ? withDeadline(staged, deadline) : staged;
+  }
   const view = machines.view(machines.pool.host(target, become), call.mode, originOf(call, route), deadline);
   if (!call.batch) return view;
   if (call.mode === 'isolated') refuseBatch();

@@ -1,6 +1,7 @@
 // Which machine a call reaches, and as whom.
 import { findInstallation } from '../../bridge/installation';
 import { TsibleError } from '../../errors/error';
+import type { Become } from '../../host/target';
 import type { Route } from '../../modules/context';
 import { pyStr } from '../../python/repr';
 import { OMIT, type Templar } from '../../templating/templar';
@@ -8,7 +9,7 @@ import type { Keywords } from '../../variables/keywords';
 import type { Layer } from '../../variables/layers';
 import { variablesFor } from '../../variables/precedence';
 import type { PlayRun } from '../play/play-run';
-import { type RouteSources, type VariableReader, becomeOf, targetOf } from './connection';
+import { type RouteSources, type VariableReader, becomeOf, becomeSettings, targetOf } from './connection';
 import type { Assignment } from './outcome';
 
 interface Routing {
@@ -51,6 +52,11 @@ export class Router {
     return this.routeTo(undefined);
   }
 
+  /** How the login gets to be root, which a rehearsal needs whatever `become` says. */
+  rootBecome(): Become {
+    return { ...becomeSettings(this.sourcesOf(this.routing.delegate)), user: 'root' };
+  }
+
   /** The `Host.machine` that the route leads to, if it leads anywhere. */
   machine(): string | undefined {
     const route = this.prepare();
@@ -83,9 +89,13 @@ export class Router {
   }
 
   private routeTo(delegate: string | undefined): Route {
-    const { play, host } = this.assignment;
-    const sources = routeSources(play, delegate ?? host, this.variablesOf(delegate), this.routing.keywords);
+    const sources = this.sourcesOf(delegate);
     return { target: targetOf(sources), become: becomeOf(sources) };
+  }
+
+  private sourcesOf(delegate: string | undefined): RouteSources {
+    const { play, host } = this.assignment;
+    return routeSources(play, delegate ?? host, this.variablesOf(delegate), this.routing.keywords);
   }
 
   /** Only variables that were set say how to connect; those that merely describe the connection must not steer it. */

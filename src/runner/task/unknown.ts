@@ -2,11 +2,12 @@
 import type { ErrorCode } from '../../errors/codes';
 import { writtenArguments } from '../../playbook/task';
 import { pyStr } from '../../python/repr';
-import { dictOf } from '../../python/values';
+import { type Dict, dictOf } from '../../python/values';
 import { variablesFor } from '../../variables/precedence';
 import { declaredModule } from './arguments';
 import type { Call } from './call';
 import { type Assignment, type Failure, type Outcome, consequencesOf, statusOf } from './outcome';
+import { wallBehind } from './rehearse';
 import { forecastFor } from './unseen-work';
 
 /** These hold whatever an earlier command would have done. */
@@ -29,12 +30,14 @@ export function unlessUnknown(assignment: Assignment, outcome: Outcome, call?: C
   const { unknownReads, play, info, host } = assignment;
   const { result, failure, policy, delegate } = outcome;
   if (!unknownReads || !failure || statusOf(result) !== 'failed' || CERTAIN.includes(failure.code)) return outcome;
-  const reason = reasonInVariables(assignment, failure) ?? (call && reasonOnHost(call, failure));
+  const wall = call?.stage && call.mode === 'off' ? reasonInView(call, result) : undefined;
+  const reason = wall ?? reasonInVariables(assignment, failure) ?? (call && reasonOnHost(call, failure));
   if (reason === undefined) return outcome;
   unknownReads.doubtsResult = true;
+  if (wall !== undefined || !policy.ignoreErrors)
+    play.run.noteUncertain(info, host, reason, wall === undefined ? 'unknown' : 'not-rehearsed');
   // The play goes on past such a failure anyway, and may be waiting for it.
   if (policy.ignoreErrors) return outcome;
-  play.run.noteUncertain(info, host, reason, 'unknown');
   const msg = `${reason}. As things stand it fails: ${pyStr(result.get('msg') ?? 'its failed_when holds')}`;
   const unknown = new Map([...result, ...dictOf({ changed: false, failed: false, skipped: true, msg })]);
   return { kind: 'skipped', result: unknown, policy, delegate, isUnknown: true };
@@ -48,11 +51,20 @@ function reasonInVariables({ unknownReads, play, task, host }: Assignment, { cod
   return names.length > 0 ? `it depends on ${names.join(', ')}, which only a real run knows` : undefined;
 }
 
+function reasonInView(call: Call, result: Dict): string | undefined {
+  const forecast = forecastFor(call)!;
+  const wall = wallBehind(result, forecast.hasUnknownPrograms);
+  if (wall === undefined) return undefined;
+  forecast.hasUnknownPrograms = true;
+  return `not rehearsed: ${wall}`;
+}
+
 function reasonOnHost(call: Call, { code }: Failure): string | undefined {
   const forecast = forecastFor(call);
   if (call.assignment.unknownReads!.doubtsResult && code === 'failed-when') return 'its result is only assumed';
   if (forecast?.hasUnknownPrograms && MISSING_PATH.includes(code))
     return 'it needs a file that an earlier command may make';
+  if (call.stage) return undefined;
   // A program sees the host as it is, without the packages and the files that the dry run holds back.
   const runsOnRealHost = call.module.bridged === true || (call.mode === 'off' && call.module.effects === 'commands');
   const holdsBack =

@@ -1,7 +1,7 @@
 // What a program does is beyond both a dry run's forecast and the journal.
 import { UnknownBecomeUser } from '../../host/shell/become';
 import type { MachineForecast } from '../../modules/forecast/forecast';
-import { dictOf } from '../../python/values';
+import { type Dict, dictOf } from '../../python/values';
 import type { Call } from './call';
 import type { Attempted } from './hand-over';
 import { type Performed, holds, statusOf } from './outcome';
@@ -26,6 +26,7 @@ export function tellJournal(call: Call, { result, bridged }: Performed): void {
 
 /** Tells a dry run that from here on it may be wrong about this machine. */
 export function tellForecast(call: Call, { result, bridged }: Performed): void {
+  if (call.assignment.play.run.machines.rehearsal && tellRehearsal(call, result)) return;
   const runsPrograms = call.module.effects === 'commands' || wasHandedOver(call, bridged);
   if (call.mode !== 'predict' || !runsPrograms) return;
   const status = statusOf(result);
@@ -40,6 +41,19 @@ export function tellForecast(call: Call, { result, bridged }: Performed): void {
   if (unknownReads && (isLeftOut || result.has('cmd'))) unknownReads.doubtsResult = true;
   if (status === 'skipped') play.run.noteUncertain(info, host, 'was skipped', 'left-out');
   else play.run.noteUncertain(info, host, 'may change files that were not foreseen', 'unseen');
+}
+
+/** Gives whether that says all there is to say about the task. */
+function tellRehearsal(call: Call, result: Dict): boolean {
+  if (!call.stage) return false;
+  const { play, info, host } = call.assignment;
+  // The real host, which the service modules ask, does not have what the view has gained.
+  if (call.module.effects === 'commands' || holds(result, 'changed')) forecastFor(call)!.hasUnseenWork = true;
+  if (call.mode === 'predict' && (holds(result, 'changed') || holds(result, 'skipped'))) {
+    const part = call.module.isUsersCode ? 'runs on the controller' : 'acts on the running system';
+    play.run.noteUncertain(info, host, `it ${part}, so it was only forecast`, 'not-rehearsed');
+  }
+  return true;
 }
 
 function wasHandedOver({ module }: Call, bridged: boolean | undefined): boolean {

@@ -77,7 +77,7 @@ function yamlOptions(args: Bound<typeof YAML_PARAMETERS>, isNice: boolean): Dump
 
 function yamlWriter(name: string, summary: string, isNice: boolean): Plugin {
   return plugin(name, summary, YAML_PARAMETERS, (value, args, host) => {
-    const text = dumpYaml(withVaults(value), { ...yamlOptions(args, isNice), anchors: !host.semantics.lazyContainers });
+    const text = dumpYaml(withVaults(value), yamlOptions(args, isNice));
     return host.keepAsText(text.replaceAll('\n', optionalText(args.line_break) ?? '\n'));
   });
 }

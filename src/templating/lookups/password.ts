@@ -65,11 +65,16 @@ function read(path: string, host: PluginHost): Stored | undefined {
 }
 
 /** The file appears whole or not at all. Gives false when another run made a new file first. */
-function write(path: string, { password, salt, ident }: Stored, isNew: boolean): boolean {
+function write(path: string, { password, salt, ident }: Stored, isNew: boolean, host: PluginHost): boolean {
+  const text = `${password}${salt ? ` salt=${salt}` : ''}${ident ? ` ident=${ident}` : ''}\n`;
+  const hold = host.surroundings.foreseen?.hold;
+  if (hold) {
+    hold(path, textToBytes(text));
+    return true;
+  }
   const draft = `${path}.${process.pid}.tmp`;
   try {
     mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
-    const text = `${password}${salt ? ` salt=${salt}` : ''}${ident ? ` ident=${ident}` : ''}\n`;
     writeFileSync(draft, textToBytes(text), { mode: 0o600, flush: true });
     (isNew ? linkSync : renameSync)(draft, path);
     rmSync(draft, { force: true });
@@ -105,7 +110,7 @@ export const PASSWORD_LOOKUP = lookup(
         ident: old?.ident ?? wantedIdent ?? (scheme === 'bcrypt' ? '2b' : undefined),
       };
       const needsSaving = path !== '/dev/null' && (!old || old.salt !== stored.salt);
-      if (needsSaving && !write(path, stored, !old)) return passwordFor(term);
+      if (needsSaving && !write(path, stored, !old, host)) return passwordFor(term);
       return scheme
         ? hashPassword(stored.password, scheme, { salt: stored.salt, ident: stored.ident }, host.surroundings.cache)
         : stored.password;

@@ -1,15 +1,16 @@
 // Decides what it takes for one path to hold one source's content.
+import { LARGEST_DIFFED } from '../../../errors/limits';
 import { errnoText } from '../../../host/errno';
-import type { Change, FileInfo, Inspection, InspectOptions } from '../../../host/host';
+import type { Change, FileInfo, InspectOptions, Inspection } from '../../../host/host';
 import { bytesToText } from '../../../python/surrogates';
 import type { Value } from '../../../python/values';
 import { type Diff, type ModuleContext, ModuleFailure } from '../../module';
 import {
-  attributeChanges,
   type AttributePlan,
+  type WantedAttributes,
+  attributeChanges,
   planAttributes,
   planNewFile,
-  type WantedAttributes,
   wantedAttributes,
 } from '../common/attributes';
 import type { NewDirectories } from '../common/directories';
@@ -19,7 +20,6 @@ import { planBackup, writeChanges } from '../common/write';
 import type { Source } from './source';
 
 /** Ansible's limit for showing a diff. */
-const LARGEST_DIFFED = 104448;
 const BINARY_PROBE_LENGTH = 8192;
 
 export interface InstallArgs extends WriteArgs {

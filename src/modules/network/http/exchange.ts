@@ -23,13 +23,14 @@ export async function exchange(context: ModuleContext, request: Request): Promis
     environment: new Map([...context.environment, ...variablesFor(request)]),
     stdin: Buffer.isBuffer(request.body) ? request.body : undefined,
     signal: context.signal,
+    usesNetwork: request.method === 'GET' || request.method === 'HEAD',
   });
   const said = stderr.toString('latin1').trimEnd().split(/\r?\n/);
   const ending = said.findLastIndex((line) => LAST_WORD.test(line));
   if (ending < 0) throw new ModuleFailure(`could not start the request: ${said.at(-1)}`);
   const [client = '', status] = said[ending]!.split(' ');
   if (client === 'none') {
-    if (target.connection === 'local') return fromThisProcess(request, context.signal);
+    if (target.connection === 'local' && !context.rehearsal) return fromThisProcess(request, context.signal);
     throw new ModuleFailure('an HTTP request needs python3, curl or wget on the host');
   }
   const lacking = client === 'busybox' && beyondBusyBox(request);

@@ -6,13 +6,16 @@ import { bytesToText } from '../../../python/surrogates';
 import type { ModuleContext } from '../../context';
 import { type Unpacked, contentOrFailure, foreseeUnpacking, parseTarListing } from '../../forecast/archive-members';
 import { forecastOf } from '../../forecast/doubt';
-import { runProgram } from '../../programs';
+import { runProgram, runScript } from '../../programs';
 import { noteService } from '../../services/state';
 import READ_DEB from './read-deb.sh';
 
 /** For the packages of one task together. */
 const LARGEST_READ = 64 * 1024 * 1024;
 const READS_AT_ONCE = 4;
+const DESCRIBE_INSTALLED = `for name; do
+  dpkg-query -L "$name"; printf '\\036'; dpkg-query --control-show "$name" postinst; printf '\\035'
+done`;
 const SERVICE_FILE = /^\/(?:etc\/init\.d\/([^/]+)|(?:usr\/)?lib\/systemd\/system\/([^/@]+)\.service)$/;
 
 interface Archive {
@@ -69,15 +72,40 @@ async function readContents(context: ModuleContext, { source, file }: Archive): 
   return code === 0 && members.length > 0 ? { members, scripts } : undefined;
 }
 
+/** In a rehearsal the packages are installed but their services are not, so the service modules are told of them. */
+export async function foreseeServicesOfInstalled(
+  context: ModuleContext,
+  said: string,
+  policyCode?: number,
+): Promise<void> {
+  const names = [...said.matchAll(/^Selecting previously unselected package (\S+)\.\r?$/gm)].map(([, name]) => name!);
+  if (names.length === 0) return;
+  const { stdout } = await runScript(context, DESCRIBE_INSTALLED, names);
+  const contents = stdout.split('\x1d').map((described) => {
+    const [paths = '', scripts = ''] = described.split('\x1e');
+    return { members: paths.split('\n').map((path) => ({ path })), scripts };
+  });
+  await foreseeServices(
+    { ...context, checkMode: 'predict', host: context.rehearsal!.realHost() },
+    contents,
+    policyCode,
+  );
+}
+
 /** Debian's packages enable the services that their scripts name, and start them unless a policy forbids it. */
-async function foreseeServices(context: ModuleContext, contents: readonly Contents[]): Promise<void> {
-  const policy = await context.host.inspect('/usr/sbin/policy-rc.d');
+async function foreseeServices(
+  context: ModuleContext,
+  contents: readonly { readonly members: readonly { readonly path: string }[]; readonly scripts: string }[],
+  policyCode?: number,
+): Promise<void> {
+  const mayStart =
+    policyCode === undefined ? !(await context.host.inspect('/usr/sbin/policy-rc.d')).target : policyCode === 0;
   for (const { members, scripts } of contents) {
     const names = members.flatMap(({ path }) => SERVICE_FILE.exec(path)?.slice(1).find(Boolean) ?? []);
     const lines = scripts.split('\n');
     for (const name of new Set(names)) {
       const isNamedWith = (tool: RegExp): boolean => lines.some((line) => tool.test(line) && line.includes(name));
-      const starts = !policy.target && isNamedWith(/invoke-rc\.d|deb-systemd-invoke/);
+      const starts = mayStart && isNamedWith(/invoke-rc\.d|deb-systemd-invoke/);
       noteService(context, name, {
         enabled: isNamedWith(/update-rc\.d .*defaults|deb-systemd-helper enable/),
         state: starts ? 'started' : undefined,

@@ -28,7 +28,7 @@ export async function installDebs(context: ModuleContext, args: AptArgs, source:
   const folder = made.stdout.trim();
   return removingAfter(context, { folder }, async () => {
     const path = `${folder}/package.deb`;
-    const { rc, stderr } = await runScript(context, DOWNLOAD_SCRIPT, [path], { stdin: source });
+    const { rc, stderr } = await runScript(context, DOWNLOAD_SCRIPT, [path], { stdin: source, usesNetwork: true });
     if (rc !== 0) throw new ModuleFailure(`Failure downloading ${source}, ${stderr.trim()}`);
     return installFiles(context, args, [path]);
   });
@@ -36,7 +36,7 @@ export async function installDebs(context: ModuleContext, args: AptArgs, source:
 
 /** Reads the package's name and version as it streams by, so that nothing is written. */
 async function forecastDownload(context: ModuleContext, args: AptArgs, url: string): Promise<ModuleResult> {
-  const { rc, stdout } = await runScript(context, DOWNLOAD_SCRIPT, [], { stdin: url });
+  const { rc, stdout } = await runScript(context, DOWNLOAD_SCRIPT, [], { stdin: url, usesNetwork: true });
   if (rc !== 0) noteUncertain(context, `it could not look into ${url}`);
   const settled = rc === 0 && (await notInstalled(context, args, [describe(url, stdout)])).length === 0;
   return settled ? { changed: false, stdout: '', stderr: '' } : UNSIMULATED;

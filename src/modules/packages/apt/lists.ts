@@ -18,7 +18,10 @@ export async function updateLists(
   args: Args<typeof retryOptions> & { readonly lock_timeout?: number },
 ): Promise<void> {
   for (let attempt = 1; ; attempt++) {
-    const { rc, stderr } = await runApt(context, { lock_timeout: args.lock_timeout ?? 60 }, ['apt-get', 'update']);
+    const { rc, stderr } = await runApt(context, { lock_timeout: args.lock_timeout ?? 60, usesNetwork: true }, [
+      'apt-get',
+      'update',
+    ]);
     // apt-get only warns about a source that it cannot reach.
     if (rc === 0 && !FAILED_FETCH.test(stderr)) return;
     const mayPass = !/Permission denied|Malformed|Conflicting values/.test(stderr);

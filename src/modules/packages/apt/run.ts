@@ -5,7 +5,8 @@ import { noteInstallation } from '../../forecast/missing-file';
 import { type Diff, type ModuleContext, ModuleFailure } from '../../module';
 import { type Output, runProgram, when } from '../../programs';
 import { noteSimulation } from './catalogue';
-import { foreseeContents } from './contents';
+import { rehearsalEnvironment } from '../forecast';
+import { foreseeContents, foreseeServicesOfInstalled } from './contents';
 import type { AptArgs } from './options';
 import WITH_POLICY from './with-policy.sh';
 
@@ -24,15 +25,16 @@ const UNATTENDED = {
 /** The result of a change that a dry run cannot have apt simulate. */
 export const UNSIMULATED = { changed: true, stdout: '', stderr: '', diff: {} };
 
-type RunArgs = Partial<Pick<AptArgs, 'lock_timeout' | 'policy_rc_d'>>;
+type RunArgs = Partial<Pick<AptArgs, 'lock_timeout' | 'policy_rc_d'>> & { readonly usesNetwork?: boolean };
 
 /** Tries again for as long as another process holds the lock, up to `lock_timeout`. */
 export async function runApt(context: ModuleContext, args: RunArgs, argv: readonly string[]): Promise<Output> {
   const setsPolicy = args.policy_rc_d !== undefined && context.checkMode === 'off';
   const wrapped = [...when(setsPolicy, '/bin/sh', '-c', WITH_POLICY, 'sh', String(args.policy_rc_d)), ...argv];
   const deadline = Date.now() + (args.lock_timeout ?? 0) * 1000;
+  const environment = { ...UNATTENDED, ...rehearsalEnvironment(context) };
   for (;;) {
-    const output = await runProgram(context, wrapped, { environment: UNATTENDED });
+    const output = await runProgram(context, wrapped, { environment, usesNetwork: args.usesNetwork });
     if (output.rc === 0 || !LOCK_IS_HELD.test(output.stderr) || Date.now() >= deadline) return output;
     await sleep(1000, undefined, { signal: context.signal });
   }
@@ -53,9 +55,13 @@ export async function aptGet(context: ModuleContext, args: AptArgs, words: reado
     ...when(args.allow_change_held_packages, '--allow-change-held-packages'),
     ...words,
   ];
+  const isRehearsed = context.rehearsal !== undefined && context.checkMode === 'off';
+  // What it cannot fetch, the command itself fails on.
+  if (isRehearsed) await runApt(context, { usesNetwork: true }, [...argv, '--download-only']);
   const output = await runApt(context, args, argv);
   if (output.rc !== 0) throw new ModuleFailure(`'${argv.map(shellQuote).join(' ')}' failed: ${output.stderr}`, output);
   noteSimulation(context, output.stdout);
+  if (isRehearsed) await foreseeServicesOfInstalled(context, output.stdout, args.policy_rc_d);
   const bringsFiles = context.checkMode === 'predict' && /^Inst [^[]*\(/m.test(output.stdout);
   if (bringsFiles && !(await foreseeContents(context, argv))) noteInstallation(context);
   return output;
