@@ -90,7 +90,8 @@ export class View {
     if (outside && inside) return new View(channel, token, { outside, inside });
     channel.close();
     const reason = said.replace(exitNotice, '').trim().split(/\r?\n/).slice(-3).join('; ');
-    throw refusal(login.target.name, reason || `its view was not ready within ${SET_UP_SECONDS} seconds`);
+    const silent = said.includes(exitNotice) ? 'a step of its set-up failed' : 'its view was not ready in time';
+    throw refusal(login.target.name, reason || silent);
   }
 
   /** Starts a command on that side: in the view as the user who logs in, and outside it as root. */

@@ -23,7 +23,7 @@ const CERTAIN: readonly ErrorCode[] = [
   'become',
   'policy',
 ];
-const MISSING_PATH: readonly ErrorCode[] = ['path-missing', 'ENOENT'];
+const MISSING_PATH: readonly ErrorCode[] = ['path-missing', 'source-missing', 'ENOENT'];
 
 /** The outcome as skipped and unknown, if it failed for that reason. `call` is there if a module was called. */
 export function unlessUnknown(assignment: Assignment, outcome: Outcome, call?: Call): Outcome {
@@ -62,7 +62,9 @@ function reasonInView(call: Call, result: Dict): string | undefined {
 function reasonOnHost(call: Call, { code }: Failure): string | undefined {
   const forecast = forecastFor(call);
   if (call.assignment.unknownReads!.doubtsResult && code === 'failed-when') return 'its result is only assumed';
-  if (forecast?.hasUnknownPrograms && MISSING_PATH.includes(code))
+  const { forecasts, machines } = call.assignment.play.run;
+  const sides = [forecast, forecasts?.of(machines.pool.controller.machine)];
+  if (sides.some((side) => side?.hasUnknownPrograms) && MISSING_PATH.includes(code))
     return 'it needs a file that an earlier command may make';
   if (call.stage) return undefined;
   // A program sees the host as it is, without the packages and the files that the dry run holds back.

@@ -19,22 +19,25 @@ export interface Transaction {
   readonly changesModules: boolean;
 }
 
-export function runDnf(context: ModuleContext, args: DnfArgs, words: readonly string[]): Promise<Output> {
-  return runProgram(context, [...programWords(args), ...words], { environment: PLAIN_LOCALE });
+/** Only a transaction runs the scripts of packages, so anything else may use the network in a rehearsal. */
+export function runDnf(context: ModuleContext, args: DnfArgs, words: readonly string[], usesNetwork = true): Promise<Output> {
+  const environment = { ...PLAIN_LOCALE, ...rehearsalEnvironment(context) };
+  return runProgram(context, [...programWords(args), ...words], { environment, usesNetwork });
 }
 
-/** `rehearse` only has dnf say what it would do. */
+/** `simulates` only has dnf say what it would do. */
 export async function transact(
   context: ModuleContext,
   args: DnfArgs,
   words: readonly string[],
-  rehearse = context.checkMode !== 'off',
+  simulates = context.checkMode !== 'off',
 ): Promise<Transaction> {
-  const output = await runDnf(context, args, [
-    rehearse ? '--assumeno' : '--assumeyes',
-    ...transactionWords(args, words),
-  ]);
-  const wasDeclined = rehearse && output.stderr.includes('Operation aborted');
+  const command = [simulates ? '--assumeno' : '--assumeyes', ...transactionWords(args, words)];
+  // The scripts of packages must not have the network in a rehearsal, so dnf downloads first.
+  const isRehearsed = context.rehearsal !== undefined && !simulates && !args.download_only;
+  if (isRehearsed) await runDnf(context, args, [...command, '--downloadonly']);
+  const output = await runDnf(context, args, [...when(isRehearsed, '--cacheonly'), ...command], !isRehearsed);
+  const wasDeclined = simulates && output.stderr.includes('Operation aborted');
   if (output.rc !== 0 && !wasDeclined) throw failureOf(output);
   const packages = parseTransaction(output.stdout);
   // What guards against a downgrade reads this table, so one that cannot be read must not pass for an empty one.

@@ -6,6 +6,8 @@ import { programFailure, runInSetting } from '../../program-setting';
 import { type Output, PLAIN_LOCALE, when } from '../../programs';
 import type { GitArgs } from './options';
 
+const DOWNLOADS = ['clone', 'fetch', 'ls-remote', 'submodule'];
+
 export interface GitSetup {
   readonly program: readonly string[];
   /** Absolute. */
@@ -33,7 +35,7 @@ export class Git {
 
   /** In the checkout, unless another folder is given. The empty one is where the task starts. */
   attempt(words: readonly string[], folder = this.dest): Promise<Output> {
-    return this.start([...this.setup.program, ...words], folder);
+    return this.start([...this.setup.program, ...words], folder, DOWNLOADS.includes(words[0]!));
   }
 
   /** Gives the output. A failure has `message`, or else git's own words. */
@@ -61,7 +63,7 @@ export class Git {
     return this.start(['/bin/sh', '-c', `${definition}\n${text}`, 'sh', ...words], this.dest);
   }
 
-  private start(argv: readonly string[], folder: string): Promise<Output> {
+  private start(argv: readonly string[], folder: string, usesNetwork = false): Promise<Output> {
     const environment = {
       ...PLAIN_LOCALE,
       ...this.sshVariables(),
@@ -71,7 +73,7 @@ export class Git {
       // Without this, `git status` writes the index.
       GIT_OPTIONAL_LOCKS: '0',
     };
-    return runInSetting(this.context, argv, { folder, environment, umask: this.setup.umask });
+    return runInSetting(this.context, argv, { folder, environment, umask: this.setup.umask, usesNetwork });
   }
 
   /** With no option for ssh, git's own settings choose how it is run. */
