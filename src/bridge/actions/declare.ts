@@ -20,6 +20,7 @@ export function declareAction(name: string, collection: string | undefined, plug
     effects: 'commands',
     keepsJournal: true,
     bridged: true,
+    isUsersCode: true,
     detaches: true,
     oncePerBatch: runsOnce || undefined,
     run() {

@@ -35,6 +35,7 @@ export const modprobe = defineModule({
   collection: 'community.general',
   summary: 'Load or unload a kernel module, now and at boot.',
   effects: 'files',
+  actsOnRunningSystem: true,
   options,
   async run(args, context) {
     const { name, params, state } = args;

@@ -35,6 +35,7 @@ export const mountFacts = defineModule({
   name: 'mount_facts',
   summary: 'List what is mounted, and what fstab would mount, in ansible_facts.mount_points.',
   effects: 'none',
+  actsOnRunningSystem: true,
   options,
   async run(args, context) {
     const { timeout } = args;
