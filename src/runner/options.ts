@@ -5,7 +5,6 @@ import type { Play, Task } from '../playbook/model';
 import type { Slice } from '../project/slice';
 import type { Dict } from '../python/values';
 import type { Listener, Status, TaskInfo } from './events';
-import type { Play, Task } from '../playbook/model';
 import type { RehearsalOptions } from './rehearsal';
 
 export type Ask = (question: string, options: { readonly secret: boolean }) => Promise<string>;

@@ -75,7 +75,9 @@ describeOnScratchHost('a rehearsal', import.meta.filename, ['sshd', 'sudo', 'nse
       expect(files['/srv/bound']).toMatchObject({ change: 'changed' });
 
       expect(PLACES.filter((place) => existsSync(`${place}/made`))).toEqual([]);
-      expect(administer('cat /srv/bound; grep -c newcomer /etc/passwd || ls -d /etc/skel')).toBe('real\n0\n/etc/skel\n');
+      expect(administer('cat /srv/bound; grep -c newcomer /etc/passwd || ls -d /etc/skel')).toBe(
+        'real\n0\n/etc/skel\n',
+      );
       expect(readFileSync('/proc/self/mountinfo', 'utf8')).toBe(mounts);
       await vi.waitFor(() => expect(leftovers()).toBe(''), 10_000);
     });
@@ -164,7 +166,13 @@ describeOnScratchHost('a rehearsal', import.meta.filename, ['sshd', 'sudo', 'nse
     });
     expect(results.facts.result.ansible_facts.ansible_local).toEqual({ a: 1 });
     expect([code, requests]).toEqual([0, ['GET /file', 'GET /get']]);
-    expect(recap.uncertain.map(({ task }) => task.name)).toEqual(['post', 'curl', 'its answer', 'live setting', 'module']);
+    expect(recap.uncertain.map(({ task }) => task.name)).toEqual([
+      'post',
+      'curl',
+      'its answer',
+      'live setting',
+      'module',
+    ]);
     expect(readFileSync('/proc/sys/net/ipv4/ip_default_ttl', 'utf8')).toBe('64\n');
   });
 
@@ -176,7 +184,8 @@ describeOnScratchHost('a rehearsal', import.meta.filename, ['sshd', 'sudo', 'nse
   it('forecasts a service, and never runs its script for more than its status', async () => {
     administer(`rm -f /usr/bin/systemctl
 printf '#!/bin/sh\\n[ $1 = status ] && exit 3; touch /srv/started\\n' >/etc/init.d/demo; chmod 755 /etc/init.d/demo`);
-    const tasks = '[{ name: a, service: { name: demo, state: started }, check_mode: false }, { name: b, service: { name: demo, state: started } }]';
+    const tasks =
+      '[{ name: a, service: { name: demo, state: started }, check_mode: false }, { name: b, service: { name: demo, state: started } }]';
     const { verdicts, files } = await rehearse(sshd.vars, tasks);
     expect([verdicts, files, existsSync('/srv/started')]).toEqual([{ a: 'changed', b: 'ok' }, {}, false]);
   });
@@ -261,7 +270,9 @@ printf '#!/bin/sh\\n[ $1 = status ] && exit 3; touch /srv/started\\n' >/etc/init
   });
 
   it('lists what changed by folder, with diffs, and keeps secrets and noise out', async () => {
-    administer(`mkdir -p /srv/app/old; echo port=1 >/srv/app/conf; echo same >/srv/app/same; echo x >/srv/app/old/gone`);
+    administer(
+      `mkdir -p /srv/app/old; echo port=1 >/srv/app/conf; echo same >/srv/app/same; echo x >/srv/app/old/gone`,
+    );
     const cwd = projectOf(
       sshd.vars,
       `
@@ -273,7 +284,9 @@ printf '#!/bin/sh\\n[ $1 = status ] && exit 3; touch /srv/started\\n' >/etc/init
     );
     const flags = ['--diff', '--fail-on-change', '--report', 'report.json'];
     const { code, stdout } = await tsible([...REHEARSE, ...flags], { cwd });
-    expect(stdout.slice(stdout.indexOf('REHEARSAL [server]'), stdout.indexOf('PLAY RECAP')).split('\n').slice(1)).toEqual([
+    expect(
+      stdout.slice(stdout.indexOf('REHEARSAL [server]'), stdout.indexOf('PLAY RECAP')).split('\n').slice(1),
+    ).toEqual([
       '/etc',
       '  ~ shadow  (no diff: private)',
       '/srv/app',
@@ -290,6 +303,11 @@ printf '#!/bin/sh\\n[ $1 = status ] && exit 3; touch /srv/started\\n' >/etc/init
       '  + token  (no diff: no_log)',
       '/srv/app/old',
       '  - gone',
+      '--- before: /srv/app/old/gone',
+      '+++ after: /srv/app/old/gone',
+      '@@ -1 +0,0 @@',
+      '-x',
+      '',
       expect.stringMatching(/^Listed only under -v: .*logs \(1\)/),
       '3 added, 3 changed, 1 removed. The host itself was not changed.',
       '',

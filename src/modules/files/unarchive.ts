@@ -1,16 +1,25 @@
 import type { Change } from '../../host/host';
 import { dirname, joinPath, normpath } from '../../python/paths';
 import { givesBenefitOfDoubt } from '../forecast/doubt';
-import { type Args, type ModuleContext, ModuleFailure, type ModuleResult, NO_TRACEBACK, type OptionTable, defineModule } from '../module';
+import { noteCreation } from '../forecast/missing-file';
+import {
+  type Args,
+  type ModuleContext,
+  ModuleFailure,
+  type ModuleResult,
+  NO_TRACEBACK,
+  type OptionTable,
+  defineModule,
+} from '../module';
 import { attributeChanges, planAttributes, wantedAttributes } from './common/attributes';
 import { describePath } from './common/describe';
 import { decryptOption, fileOptions } from './common/options';
 import { type ArchiveProgram, type Output, type Unpacking, runProgram } from './unarchive/archive';
+import { foreseeArchive } from './unarchive/forecast';
 import { type Staged, withStagedArchive } from './unarchive/staging';
-import { type TarKind, findTar, openTar } from './unarchive/tar';
+import { type TarKind, findTar, openTar, tarHandler } from './unarchive/tar';
 import { openZip } from './unarchive/zip';
 import { membersIfUnpacked } from './unarchive/zip-preview';
-import { findTar, openTar, tarHandler, type TarKind } from './unarchive/tar';
 
 const ZIP_MAGIC = '504b';
 const CHANGES_ONLY_MEMBERS = /^(--strip(-components)?(=\d+)?|\d+|--no-same-(owner|permissions)|--wildcards|-j)$/;
@@ -107,7 +116,12 @@ async function withForecast(
   };
 }
 
-async function compareAndExtract(job: Unpacking, args: UnarchiveArgs, magic: string, tar: TarKind): Promise<ModuleResult> {
+async function compareAndExtract(
+  job: Unpacking,
+  args: UnarchiveArgs,
+  magic: string,
+  tar: TarKind,
+): Promise<ModuleResult> {
   const { context, dest, stdin } = job;
   const isZip = magic.startsWith(ZIP_MAGIC);
   if (context.checkMode === 'isolated' && !isZip) {

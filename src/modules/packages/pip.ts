@@ -1,12 +1,13 @@
 import { joinPath } from '../../python/paths';
 import { shellSplit } from '../../python/shlex';
 import { givesBenefitOfDoubt } from '../forecast/doubt';
-import { defineModule, type ModuleContext, ModuleFailure, type ModuleResult } from '../module';
+import { type ModuleContext, ModuleFailure, type ModuleResult, defineModule } from '../module';
 import { parseUmask } from '../program-setting';
 import { valued, when } from '../programs';
 import { checkInIsolation, foresee, forgetForecast } from './pip/dry-run';
 import { type PipArgs, pipOptions } from './pip/options';
-import { findPip, lacksEnvironment, listPackages, makeEnvironment, pipFailure, type PipTask, run } from './pip/program';
+import { type PipTask, findPip, lacksEnvironment, listPackages, makeEnvironment, pipFailure, run } from './pip/program';
+import { withWheelsAtHand } from './pip/rehearsal';
 import { type Requirement, requirementsOf } from './pip/requirements';
 
 const VERBS = {
@@ -93,7 +94,7 @@ async function carryOut(task: PipTask, words: readonly string[]): Promise<Module
   const mayReinstall = args.requirements !== undefined || words.some((word) => FROM_VERSION_CONTROL.test(word));
   const before = mayReinstall && args.state !== 'absent' ? await listPackages(task, program) : undefined;
   const cmd = [...program, ...words];
-  const output = await run(task, cmd);
+  const output = await run(await withWheelsAtHand(task, program, words), cmd);
   const stdout = (made?.stdout ?? '') + output.stdout;
   const stderr = (made?.stderr ?? '') + output.stderr;
   const wasAbsent = output.rc === 1 && args.state === 'absent' && (stdout + stderr).includes('not installed');

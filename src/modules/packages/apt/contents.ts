@@ -16,6 +16,8 @@ const READS_AT_ONCE = 4;
 const DESCRIBE_INSTALLED = `for name; do
   dpkg-query -L "$name"; printf '\\036'; dpkg-query --control-show "$name" postinst; printf '\\035'
 done`;
+/** Where no init system has booted, as in a container, invoke-rc.d starts nothing. */
+const HAS_BOOTED = '[ -d /run/systemd/system ] || [ -d /run/openrc ] || runlevel';
 const SERVICE_FILE = /^\/(?:etc\/init\.d\/([^/]+)|(?:usr\/)?lib\/systemd\/system\/([^/@]+)\.service)$/;
 
 interface Archive {
@@ -98,8 +100,9 @@ async function foreseeServices(
   contents: readonly { readonly members: readonly { readonly path: string }[]; readonly scripts: string }[],
   policyCode?: number,
 ): Promise<void> {
-  const mayStart =
-    policyCode === undefined ? !(await context.host.inspect('/usr/sbin/policy-rc.d')).target : policyCode === 0;
+  const policy = await context.host.inspect('/usr/sbin/policy-rc.d');
+  const isAllowed = policyCode === undefined ? !policy.target : policyCode === 0;
+  const mayStart = isAllowed && (await runScript(context, HAS_BOOTED, [])).rc === 0;
   for (const { members, scripts } of contents) {
     const names = members.flatMap(({ path }) => SERVICE_FILE.exec(path)?.slice(1).find(Boolean) ?? []);
     const lines = scripts.split('\n');

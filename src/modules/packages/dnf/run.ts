@@ -1,6 +1,7 @@
 // Runs dnf 4 or dnf5, and reads the transaction that it prints.
 import { type ModuleContext, ModuleFailure, NotNative } from '../../module';
-import { type Output, PLAIN_LOCALE, runProgram } from '../../programs';
+import { type Output, PLAIN_LOCALE, runProgram, when } from '../../programs';
+import { rehearsalEnvironment } from '../forecast';
 import { programWords, transactionWords } from './command-line';
 import type { DnfArgs } from './options';
 
