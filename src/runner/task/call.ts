@@ -12,7 +12,7 @@ import type { CheckMode } from '../machines';
 import { renderArguments, renderEnvironment, resolveModule } from './arguments';
 import { censoredWarning } from './censor';
 import type { Assignment, FailurePolicy } from './outcome';
-import { rehearsalMode, stageFor } from './rehearse';
+import { rehearsalMode, stageFor } from './stage-choice';
 import { Router } from './router';
 import type { BatchHooks, ItemSetting } from './templars';
 

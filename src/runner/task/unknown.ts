@@ -7,7 +7,7 @@ import { variablesFor } from '../../variables/precedence';
 import { declaredModule } from './arguments';
 import type { Call } from './call';
 import { type Assignment, type Failure, type Outcome, consequencesOf, statusOf } from './outcome';
-import { wallBehind } from './rehearse';
+import { wallBehind } from './walls';
 import { forecastFor } from './unseen-work';
 
 /** These hold whatever an earlier command would have done. */
