@@ -42,7 +42,7 @@ export async function transact(
   if (output.rc !== 0 && !wasDeclined) throw failureOf(output);
   const packages = parseTransaction(output.stdout);
   // What guards against a downgrade reads this table, so one that cannot be read must not pass for an empty one.
-  if (rehearse && packages.length === 0 && /^ (Install|Upgrad|Downgrad|Remov)ing: +\d+ package/m.test(output.stdout)) {
+  if (simulates && packages.length === 0 && /^ (Install|Upgrad|Downgrad|Remov)ing: +\d+ package/m.test(output.stdout)) {
     throw new NotNative('tsible cannot read the transaction that this dnf prints');
   }
   return {
