@@ -62,5 +62,6 @@ function page(entry: Entry): string {
   if (entry.parameters.length > 0) lines.push(`  Parameters (? is optional): ${entry.parameters.join(', ')}`);
   for (const { name, traits, summary } of entry.options)
     lines.push('', `  ${name} (${traits.join('; ')})`, `      ${summary}`);
+  if (entry.example) lines.push('', '  Example:', `    ${entry.example}`);
   return `${lines.join('\n')}\n`;
 }

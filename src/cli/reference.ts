@@ -1,4 +1,5 @@
 // The declarations of modules, filters, tests and lookups, as entries that a terminal or a page can show.
+import { EXAMPLE_ARGUMENTS } from '../modules/examples';
 import type { ModuleDeclaration, Option } from '../modules/module';
 import { fullModuleName, nativeModules } from '../modules/registry';
 import { fromJs, toJs } from '../python/values';
@@ -25,6 +26,8 @@ export interface Entry {
   readonly parameters: readonly string[];
   /** For a module. */
   readonly options: readonly OptionEntry[];
+  /** For a module: a task in YAML. */
+  readonly example?: string;
 }
 
 export function referenceEntries(): Entry[] {
@@ -41,7 +44,8 @@ export function referenceEntries(): Entry[] {
 function moduleEntry(module: ModuleDeclaration): Entry {
   const { name, summary, aliases = [] } = module;
   const options = Object.entries(module.options).map(([key, option]) => optionEntry(key, option));
-  return { kind: 'module', name, fullName: fullModuleName(module), aliases, summary, parameters: [], options };
+  const example = EXAMPLE_ARGUMENTS[name] && `- ${name}: ${EXAMPLE_ARGUMENTS[name]}`;
+  return { kind: 'module', name, fullName: fullModuleName(module), aliases, summary, parameters: [], options, example };
 }
 
 function optionEntry(name: string, option: Option): OptionEntry {

@@ -5,8 +5,9 @@ const SET_UP = readBeside(import.meta.dirname, 'web-server-host.sh');
 const PLAY = '-e @/srv/source/variables.yml "$ROOT/examples/web-server/site.yml"';
 const DIVIDER = '===== next =====';
 const FIND = 'find /etc /home /srv/shop /usr/local/bin /var/www \\( -name .git -o -name venv \\) -prune -o';
-/** Each path's type, mode, owner and link, and then each file's checksum. */
-const SNAPSHOT = `{ ${FIND} -printf '%p\\t%y %m %U:%G %l\\n'; ${FIND} -type f -exec sha1sum {} +; } 2>/dev/null || :`;
+/** Each path's type, mode, owner and link, and then each file's checksum. `pamd` writes the time into its files. */
+const SNAPSHOT = `{ ${FIND} -printf '%p\\t%y %m %U:%G %l\\n'; ${FIND} -type f ! -path '/etc/pam.d/*' -exec sha1sum {} +; } 2>/dev/null || :
+for file in /etc/pam.d/*; do sed '/^# Updated by Ansible/s/[0-9]//g' "$file" | sha1sum | sed "s|-$|$file|"; done`;
 /** What packages, account tools, git and the one command make, which undo names and cannot take back. */
 const BEYOND_UNDO = [
   /nginx|logrotate|^\/var\/www/,

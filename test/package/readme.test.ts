@@ -7,15 +7,19 @@ import { CLI, ROOT, finished, project, tsible } from '../support/cli';
 import { pathWithTsible } from '../support/plays';
 
 const README = readFileSync(join(ROOT, 'README.md'), 'utf8');
-const blocksOf = (language: string) =>
-  [...README.matchAll(new RegExp(`^\`\`\`${language}\\n([^]*?)^\`\`\`$`, 'gm'))].map(([, text]) => text);
+const blocksOf = (language: string, page = README) =>
+  [...page.matchAll(new RegExp(`^\`\`\`${language}\\n([^]*?)^\`\`\`$`, 'gm'))].map(([, text]) => text);
 const shell = (command: string, cwd: string) =>
   finished(spawn('sh', ['-c', command], { cwd, env: { PATH: pathWithTsible(), HOME: cwd } }));
 
-it("the README's transcripts are what the commands print", async () => {
+it.each([
+  ['README.md', { 'play.yml': 'yaml' }],
+  ['docs/tutorial.md', { 'site.yml': 'yaml', hosts: 'ini' }],
+])('the transcripts in %s are what the commands print', async (name, files) => {
+  const page = readFileSync(join(ROOT, name), 'utf8');
   const cwd = project();
-  writeFileSync(join(cwd, 'play.yml'), blocksOf('yaml')[0]);
-  const steps = blocksOf('console').flatMap((block) => block.split(/^\$ /m).slice(1));
+  for (const [file, language] of Object.entries(files)) writeFileSync(join(cwd, file), blocksOf(language, page)[0]);
+  const steps = blocksOf('console', page).flatMap((block) => block.split(/^\$ /m).slice(1));
   expect(steps.length).toBeGreaterThan(0);
   for (const step of steps) {
     const [command, ...shown] = step.split('\n');

@@ -5,7 +5,8 @@ import { type AddressInfo, createServer } from 'node:net';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest';
-import { finished, startTsible, tsible } from '../support/cli';
+import { ROOT, finished, project, startTsible, tsible } from '../support/cli';
+import { pathWithTsible } from '../support/plays';
 import { startRelay } from '../support/relay';
 import { administer, describeOnScratchHost } from '../support/scratch';
 import { type Sshd, startSshd } from '../support/sshd';
@@ -316,6 +317,18 @@ printf '#!/bin/sh\\n[ $1 = status ] && exit 3; touch /srv/started\\n' >/etc/init
     const report = readFileSync(join(cwd, 'report.json'), 'utf8');
     expect(JSON.parse(report).rehearsal[0].files).toContainEqual(expect.objectContaining({ folded: 'logs' }));
     expect([code, (stdout + report).includes('hunter2')]).toEqual([10, false]);
+  });
+
+  it('prints what the README shows', async () => {
+    administer('mkdir /etc/shop; cd /etc/shop; echo port=80 >shop.conf; echo x >old.conf; chmod 600 old.conf');
+    const [, command, shown] = /^\$ (tsible .*--rehearse.*)\n([^]*?)^```/m.exec(
+      readFileSync(join(ROOT, 'README.md'), 'utf8'),
+    )!;
+    const cwd = project({ hosts: JSON.stringify({ web: { hosts: { web1: sshd.vars } } }) });
+    const { stdout } = await finished(
+      spawn('sh', ['-c', command], { cwd, env: { PATH: pathWithTsible(), HOME: cwd } }),
+    );
+    expect(stdout).toBe(shown);
   });
 
   it.each([['--check'], ['--journal', 'journal']])('cannot be combined with %s', async (...flags) => {

@@ -34,7 +34,7 @@ test('a rehearsal tries each way out, goes on past it, and leaves the machine as
   const attempts = Object.entries(ATTEMPTS).map(([name, shell]) => `- ${JSON.stringify({ name, shell })}\n`);
   const modules = `
 - { name: facts, setup: { gather_subset: [min, network] } }
-- { name: true facts, assert: { that: [ansible_service_mgr == 'systemd', ansible_default_ipv4.address is defined] } }
+- { name: true facts, assert: { that: [ansible_service_mgr == 'systemd', ansible_all_ipv4_addresses | length > 0] } }
 - { name: files, shell: touch /run/made /root/made && useradd newcomer }
 - { name: running service, service: { name: cron, state: started } }
 - { name: service, systemd: { name: demo, state: started, enabled: true } }
