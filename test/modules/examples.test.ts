@@ -12,7 +12,7 @@ const FILES = {
 };
 const JOB = '- { command: sleep 1, async: 10, poll: 0, register: job }\n';
 /** These need a program, a server or a system that the test's host lacks. Their options are still checked. */
-const NEED_ANOTHER_HOST: string[] = [];
+const NEED_ANOTHER_HOST = ['apk', 'dnf5', 'get_url', 'git', 'modprobe', 'reboot', 'uri'];
 
 it.skipIf(!canUseScratchHosts('nsenter', 'setpriv', 'ssh-keygen'))("each module's example runs", async () => {
   const modules = JSON.parse((await tsible(['doc', '-t', 'module', '--json'])).stdout);
@@ -27,9 +27,6 @@ it.skipIf(!canUseScratchHosts('nsenter', 'setpriv', 'ssh-keygen'))("each module'
     .map((line) => JSON.parse(line));
   const results = events.filter(({ type }) => type === 'host-result').slice(1);
   const failures = results.filter(({ status }) => status === 'failed');
-  console.log(
-    failures.map(({ task, code, result }) => `${task.action} ${code} ${result.msg}`.slice(0, 200)).join('\n'),
-  );
   expect(results).toHaveLength(modules.length);
   expect(failures.filter(({ code }) => /^(option|template|undefined)/.test(code))).toEqual([]);
   const failed = failures.map(({ task }) => task.action.split('.').at(-1));

@@ -11,7 +11,7 @@ const WALLS: readonly (readonly [said: RegExp, reason: string])[] = [
   ],
   [
     /Network is unreachable|name resolution|(Could ?n[o']t|unable to|failure) resolv|Name or service not known|Connection refused|Failed to connect|Couldn't connect|No route to host|Failed to fetch|Failed to establish a new connection/i,
-    'the view has no network',
+    'it needs the network, or a service that does not run in the view',
   ],
   [
     /Read-only file system|Operation not permitted|must be (root|superuser)|need to be root|permission denied on key|mount: .*permission denied|\/dev\/\S+.*(No such file|does not exist)|No such process|Failed to initialize nft|Cannot access the Hardware Clock/i,
