@@ -69,7 +69,7 @@ export function ansibleCommand(name: string): string {
   const python = findInstallation()?.python;
   const beside = python && join(dirname(python), name);
   if (beside && isExecutable(beside)) return beside;
-  throw new TsibleError(`${name} was not found. ${INSTALL_ANSIBLE}`);
+  throw new TsibleError(`${name} was not found. ${INSTALL_ANSIBLE}`, { code: 'unsupported' });
 }
 
 function search(): Installation | undefined {
@@ -87,7 +87,7 @@ function chosenPython(): string | undefined {
   if (!named) return undefined;
   const path = named.includes('/') ? resolve(named) : onPath(named)[0];
   if (path && isExecutable(path)) return path;
-  throw new TsibleError(`TSIBLE_PYTHON names ${named}, which is not a program`);
+  throw new TsibleError(`TSIBLE_PYTHON names ${named}, which is not a program`, { code: 'setting' });
 }
 
 export function isShim(path: string): boolean {

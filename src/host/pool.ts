@@ -70,7 +70,8 @@ class Pool implements HostPool {
     const needed = become && become.user !== this.loginUserOf(target) ? become : undefined;
     const { sftp } = this.connectionTo(target);
     if (entrance) return new ShellHost(this.serversFor(target, needed, entrance), this.transfersOf(target));
-    if (sftp && needed) throw new TsibleError(`Cannot become ${needed.user} over SFTP, which runs no commands`);
+    if (sftp && needed)
+      throw new TsibleError(`Cannot become ${needed.user} over SFTP, which runs no commands`, { code: 'become' });
     return sftp ?? new ShellHost(this.serversFor(target, needed), this.transfersOf(target));
   }
 

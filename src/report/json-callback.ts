@@ -4,6 +4,7 @@ import { dumpJson } from '../python/json';
 import { type Dict, type Value, dictOf } from '../python/values';
 import type { HostResult, Listener, Recap, TaskInfo } from '../runner/events';
 import { printWarning } from './places';
+import { plainRecap } from './plain-events';
 import { printUncertainty } from './recap';
 import type { Screen } from './screen';
 
@@ -80,6 +81,11 @@ export class JsonCallback {
       stats: new Map(stats),
       custom_stats: new Map([...recap.customStats].filter(([owner]) => owner !== '_run')),
       global_custom_stats: recap.customStats.get('_run') ?? {},
+      rehearsal: plainRecap(recap).rehearsal?.map(({ hosts, files, error }) => ({
+        hosts,
+        error,
+        files: files.map((file) => ({ ...file })),
+      })),
     });
     this.screen.painted(dumpJson(document, { indent: 4, sortKeys: true }));
     printUncertainty(this.screen, recap);

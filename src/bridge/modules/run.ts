@@ -37,7 +37,7 @@ export async function runProgram(program: Program, given: Dict, context: ModuleC
   return readResult(await run(program, args, context), context);
 }
 
-function internalArguments({ name, syslog, utils }: Program, context: ModuleContext): Dict {
+function internalArguments({ syslog, utils }: Program, context: ModuleContext): Dict {
   return dictOf({
     _ansible_check_mode: context.checkMode !== 'off',
     _ansible_no_log: Boolean(context.task.noLog) || Boolean(syslog?.isOff),

@@ -44,8 +44,8 @@ overlay() {
 }
 
 read_only() {
-  mount -n --bind "$1" "$view$1"
-  mount -n -o remount,bind,ro,nodev "$view$1"
+  mount -n --bind "$1" "$view$1" || refuse "$1 cannot be shown in the view"
+  mount -n -o remount,bind,ro,nodev "$view$1" || refuse "$1 cannot be made read-only"
 }
 
 copy_mount() {
@@ -56,8 +56,7 @@ copy_mount() {
   if [ "$path" = / ]; then
     overlay / "$kept" || refuse 'its root file system cannot be put under an overlay'
   elif [ -f "$path" ] && [ -f "$view$path" ]; then
-    rm -f "$view$path" 2>/dev/null || { read_only "$path" && return; }
-    cp -p "$path" "$view$path"
+    if rm -f "$view$path" 2>/dev/null; then cp -p "$path" "$view$path"; else read_only "$path"; fi
   elif [ -d "$path" ] && [ -d "$view$path" ] && ! overlay "$path" "$kept" 2>/dev/null; then
     read_only "$path"
     find "$view$path" -xdev \( -type s -o -type p \) \

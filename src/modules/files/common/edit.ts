@@ -134,7 +134,9 @@ async function attemptEdit<Decided extends Decision>(
   } catch (error) {
     if (error instanceof HostError && error.code === 'ESTALE') return undefined;
     if (!(error instanceof ValidationError)) throw withBindMountHint(error);
-    throw new ModuleFailure(`failed to validate: rc:${error.result.code} error:${bytesToText(error.result.stderr)}`);
+    throw new ModuleFailure(
+      `failed to validate: rc:${error.result.code} error:${bytesToText(error.result.stderr)}`,
+    ).withCode('validation-failed');
   }
   noteEdit(context, edit, { path: found.realPath, after: content, changed: true });
   if (wanted.problem) throw wanted.problem;

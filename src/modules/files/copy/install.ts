@@ -98,7 +98,7 @@ export async function applyInstall(
     if (!(error instanceof ValidationError)) throw withBindMountHint(error);
     const { code, stdout, stderr } = error.result;
     const output = { exit_status: code, stdout: bytesToText(stdout), stderr: bytesToText(stderr) };
-    throw new ModuleFailure('failed to validate', output);
+    throw new ModuleFailure('failed to validate', output).withCode('validation-failed');
   }
 }
 
