@@ -14,6 +14,7 @@ export const COMMANDS: ReadonlyMap<string, Entry> = new Map(
     replace: { summary: 'Replace every match of a pattern in a file', load: () => import('./editor') },
     undo: { summary: 'Put back the files that a run with --journal changed', load: () => import('./undo') },
     inventory: { summary: 'Show the inventory', load: () => import('./inventory') },
+    explain: { summary: "Show where a variable's value comes from", load: () => import('./explain') },
     vault: { summary: 'Encrypt and decrypt files and values', load: () => import('./vault') },
     report: { summary: 'Work with the files that --report writes', load: () => import('./report') },
     doc: { summary: 'Describe the modules, filters, tests and lookups', load: () => import('./doc') },

@@ -1,14 +1,14 @@
-import { relative } from 'node:path';
 import type { Command } from 'commander';
 import { warnOfNewerAnsible } from '../bridge/newer-ansible';
 import { describeChoice } from '../config/version-choice';
-import { ExitCode, type Place } from '../errors/error';
+import { ExitCode } from '../errors/error';
 import type { Screen } from '../report/screen';
 import type { Colour } from '../report/style';
 import type { Finding, Remark, Standing } from './doctor-findings';
 import { examine } from './doctor-survey';
 import { type RunFlags, addProjectFlags, collect } from './flags';
 import { configure, openProject, warningsOnly } from './setup';
+import { shortPlace } from './short-place';
 import { createScreen } from './terminal';
 
 const EXAMPLES = `
@@ -71,9 +71,4 @@ function printRemarks(screen: Screen, title: string, remarks: readonly Remark[],
   if (remarks.length > 0) screen.line(`\n${title}:`, colour);
   const lines = remarks.map(({ place, text }) => `  ${shortPlace(place)}: ${text}`);
   for (const line of new Set(lines)) screen.line(line);
-}
-
-function shortPlace({ file, line }: Place): string {
-  const near = relative(process.cwd(), file);
-  return `${near.startsWith('..') ? file : near}:${line}`;
 }

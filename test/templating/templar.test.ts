@@ -16,7 +16,9 @@ describe('errors', () => {
     const error = failureOf(() => render('{{ url }}', 'port: 80\nurl: "db:{{ prot }}"'));
     expect(error).toBeInstanceOf(UndefinedError);
     expect(error).toMatchObject({ message: "'prot' is undefined", place: { file: 'vars.yml', line: 2 } });
-    expect(error.hint).toBe("Did you mean 'port'? In: db:{{ prot }}");
+    expect(error.hint).toBe(
+      "Did you mean 'port'? 'tsible explain prot PLAYBOOK' shows where it is set. In: db:{{ prot }}",
+    );
   });
 
   test.each([
@@ -48,7 +50,9 @@ describe('errors', () => {
 
   test('do not show the text of a secret file', () => {
     const text = new UserText('hunter2 {{ nope }}', { file: 'vault.yml', line: 1, column: 1 });
-    expect(failureOf(() => templarOver().render(text)).hint).toBeUndefined();
+    expect(failureOf(() => templarOver().render(text)).hint).toBe(
+      "'tsible explain nope PLAYBOOK' shows where it is set.",
+    );
     const path = join(project({ 'secret.j2': '$ANSIBLE_VAULT;1.1;AES256\n00' }), 'secret.j2');
     const templar = templarOver('{}', { readFile: () => Buffer.from('hunter2 {{ nope }}') });
     expect(JSON.stringify({ ...failureOf(() => templar.renderFile(path)) })).not.toContain('hunter2');

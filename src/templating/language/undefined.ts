@@ -19,7 +19,10 @@ export class Undefined extends PyObject {
   }
 
   static variable(name: string, known: () => Iterable<string>): Undefined {
-    return new Undefined(() => new UndefinedError(`'${name}' is undefined`, { hint: didYouMean(name, known()) }));
+    return new Undefined(() => {
+      const advice = [didYouMean(name, known()), `'tsible explain ${name} PLAYBOOK' shows where it is set.`];
+      return new UndefinedError(`'${name}' is undefined`, { hint: advice.filter(Boolean).join(' ') });
+    });
   }
 
   static member(owner: Value, key: Value): Undefined {
