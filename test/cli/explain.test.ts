@@ -145,3 +145,34 @@ it("is named in the hint of an undefined variable's error, and not in its messag
     expect.stringMatching(/^ {2}hint: .*'tsible explain nope PLAYBOOK' shows where it is set/),
   ]);
 });
+
+it('hides a value at every rank that an encrypted file can give it', async () => {
+  const files = {
+    hosts: 'web1 word=sesame\n[all:vars]\nword=sesame\n',
+    'roles/app/defaults/main/one.yml': 'word: sesame\n',
+    'roles/app/vars/main.yml': 'word: sesame\n',
+    'list.yml': '- word: sesame\n',
+    'extra.yml': 'word: sesame\n',
+    'more.yml': '- ping:\n',
+    'looped.yml': '- ping:\n',
+    'plays.yml': `- hosts: all
+  vars: [{ word: sesame }]
+  vars_files: [list.yml]
+  roles: [{ role: app, word: sesame }, { role: app, vars: { word: sesame } }]
+  tasks:
+    - { block: [{ ping: , vars: { word: sesame } }], vars: { word: sesame } }
+    - { include_tasks: more.yml, vars: { word: sesame } }
+    - { include_tasks: "{{ 'looped' }}.yml", loop: [sesame], loop_control: { loop_var: word } }
+    - { include_role: { name: app, apply: { vars: { word: sesame } } }, vars: { word: sesame } }
+    - { import_role: { name: app }, vars: { word: sesame } }
+`,
+    'site.yml': '- { import_playbook: plays.yml, vars: { word: sesame } }\n',
+  };
+  const cwd = project({ ...files, password: 'pw', 'roles/app/tasks/main.yml': '- ping:\n' });
+  const vault = ['--vault-password-file', 'password'];
+  await tsible(['vault', 'encrypt', ...vault, ...Object.keys(files)], { cwd });
+  const { code, stdout, stderr } = await explain(cwd, 'word', ...vault, '-e', '@extra.yml');
+  expect({ code, stderr }).toEqual({ code: 0, stderr: '' });
+  expect(stdout).toContain('include parameters');
+  expect(stdout.split('\n').filter((line) => line.includes('sesame'))).toEqual([]);
+});

@@ -1,4 +1,5 @@
 import type { Scope, Task } from '../../playbook/model';
+import { placeOfVariable } from '../../yaml/places';
 import type { SurveyedPlay } from '../survey/survey';
 
 /** Tasks that see the same variables. */
@@ -21,10 +22,22 @@ export function taskGroupsOf({ play, tasks }: SurveyedPlay): TaskGroup[] {
 
   const groups = new Map<string, TaskGroup>();
   for (const task of tasks) {
-    const key = keyOf(task.scope);
-    if (!groups.has(key)) groups.set(key, { scope: task.scope, tasks: [] });
+    const scope = withoutLoopItems(task.scope);
+    const key = keyOf(scope);
+    if (!groups.has(key)) groups.set(key, { scope, tasks: [] });
     groups.get(key)!.tasks.push(task);
   }
   groups.delete(keyOf(play.scope));
   return [...groups.values()];
+}
+
+/**
+ * The survey follows an include with one guessed item of its loop. That item stands in no file and is already rendered, so
+ * nothing tells whether it came from a vault.
+ */
+function withoutLoopItems(scope: Scope): Scope {
+  const includeParams = scope.includeParams.filter((layer) =>
+    [...layer.keys()].some((name) => placeOfVariable(layer, name)),
+  );
+  return { ...scope, includeParams };
 }
