@@ -18,6 +18,7 @@ const SELDOM_USED = ['iconv-lite', 're2js', 'sshpk', 'entities', '@jmespath-comm
  */
 const INSIDE_THE_LIBRARY = ['yaml', 'p-limit'];
 const NEVER_BUNDLED = ['*.node', 'cpu-features', 'chokidar'];
+const FOR_BROWSERS = { platform: 'browser', target: 'es2023', format: 'iife' };
 const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
 
 /** Gives the paths of the files that went in. */
@@ -81,6 +82,8 @@ async function fillCodeCache() {
 mkdirSync(dist, { recursive: true });
 for (const name of readdirSync(dist).filter((file) => file.includes('.cache'))) rmSync(join(dist, name));
 await bundle('src/templating/lookups/url-program.ts', 'fetch-url.js');
+await bundle('src/report/html/browser/main.ts', 'report-page.js', FOR_BROWSERS);
+await bundle('src/report/html/browser/page.css', 'report-page.css', FOR_BROWSERS);
 const [, inputs] = await Promise.all([buildLibrary(), buildCommand()]);
 writeFileSync(join(dist, 'LICENSES.txt'), licenceNotices(inputs));
 await fillCodeCache();

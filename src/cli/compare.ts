@@ -57,7 +57,7 @@ function checkFlags(flags: ComparedRuns['flags']): void {
     throw new TsibleError(message, { code: 'usage', exitCode: ExitCode.options });
   };
   if (!flags.check) refuse('--compare-with runs the playbook more than once, so it needs --check');
-  const other = (['journal', 'report', 'junit', 'slice', 'rehearse'] as const).find(
+  const other = (['journal', 'report', 'junit', 'html', 'slice', 'rehearse'] as const).find(
     (name) => flags[name] !== undefined,
   );
   if (other) refuse(`--compare-with cannot be used with --${other}`);

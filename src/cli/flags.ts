@@ -52,6 +52,7 @@ export interface RunFlags extends ProjectFlags, ConnectionFlags, OutcomeFlags {
   journalLimit?: number;
   report?: string;
   junit?: string;
+  html?: string;
   slice?: Omit<Slice, 'force'>;
   sliceAnyway?: boolean;
 }
@@ -164,6 +165,7 @@ export function addRunFlags(command: Command): void {
     )
     .option('--report <file>', 'write the whole run as one JSON document')
     .option('--junit <file>', 'write the run as JUnit XML')
+    .option('--html <file>', 'write the run as one web page')
     .option('--slice <K/N>', 'run only the Kth of N even shares of the hosts', slice)
     .option('--slice-anyway', 'slice even a play that uses serial or run_once')
     .option('--flush-cache', "forget the hosts' cached facts first")

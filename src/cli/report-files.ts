@@ -1,6 +1,8 @@
-// The files of `--report` and `--junit`.
-import { closeSync, fchmodSync, fstatSync, openSync, writeFileSync } from 'node:fs';
+// The files of `--report`, `--junit` and `--html`.
+import { closeSync, fchmodSync, fstatSync, openSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { TsibleError, messageOf } from '../errors/error';
+import { type PageAssets, writePage } from '../report/html/page';
 import { writeJson } from '../report/json-writer';
 import { junitXml } from '../report/junit';
 import type { RunReport } from '../report/run-report';
@@ -13,14 +15,23 @@ export interface ReportFile {
   write(report: RunReport): void;
 }
 
+export type ReportFlags = Pick<RunFlags, 'report' | 'junit' | 'html'>;
+
 type Format = (report: RunReport, write: (text: string) => void) => void;
 
 /** Opened before the run, so that a path that cannot be written is found while nothing has been changed. */
-export function openReportFiles({ report, junit }: Pick<RunFlags, 'report' | 'junit'>): ReportFile[] {
+export function openReportFiles({ report, junit, html }: ReportFlags): ReportFile[] {
   return [
     ...(report === undefined ? [] : [reportFile(report, (whole, write) => writeJson(whole, write, 2))]),
     ...(junit === undefined ? [] : [reportFile(junit, (whole, write) => write(junitXml(whole)))]),
+    ...(html === undefined ? [] : [reportFile(html, (whole, write) => writePage(whole, pageAssets(), write))]),
   ];
+}
+
+/** The build puts them beside the command. */
+function pageAssets(): PageAssets {
+  const read = (name: string): string => readFileSync(join(__dirname, name), 'utf8');
+  return { script: read('report-page.js'), style: read('report-page.css') };
 }
 
 function reportFile(path: string, format: Format): ReportFile {

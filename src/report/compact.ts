@@ -114,7 +114,7 @@ export class CompactReporter {
 }
 
 /** Files whose paths differ only by the host's own name count as the same file. */
-function withoutHostName(diff: string, host: string): string {
+export function withoutHostName(diff: string, host: string): string {
   const name = new RegExp(`(?<![A-Za-z0-9])${host.replace(/\W/g, '\\$&')}(?![A-Za-z0-9])`, 'g');
   return diff.replace(/^(--- before|\+\+\+ after): .*$/gm, (header) => header.replace(name, '<host>'));
 }

@@ -1,6 +1,6 @@
 import { TsibleError, formatPlace } from '../errors/error';
 import type { HostStats } from '../runner/events';
-import { type RunReport, type TaskEntry, worstExitCode } from './run-report';
+import { type HostEntry, type RunReport, type TaskEntry, worstExitCode } from './run-report';
 
 /** Joins the reports of a run's slices into the report of the whole run. */
 export function mergeReports(reports: readonly RunReport[]): RunReport {
@@ -17,7 +17,7 @@ export function mergeReports(reports: readonly RunReport[]): RunReport {
     exitCode: worstExitCode(reports.map((report) => report.exitCode)),
     stats: mergeStats(reports),
     plays: mergeLists(
-      reports.map((report) => report.plays),
+      reports.map((report, index) => delayedPlays(report, (starts[index]! - Math.min(...starts)) / 1000)),
       (play) => play.name,
       mergePlays,
     ),
@@ -47,6 +47,18 @@ function checkSlices(reports: readonly RunReport[]): void {
         code: 'output',
       });
   }
+}
+
+/** The joined report counts time from the start of its first slice. */
+function delayedPlays({ plays }: RunReport, seconds: number): RunReport['plays'] {
+  const delayed = (entry: HostEntry): HostEntry =>
+    entry.startedAfter === undefined
+      ? entry
+      : { ...entry, startedAfter: Number((entry.startedAfter + seconds).toFixed(3)) };
+  return plays.map((play) => ({
+    ...play,
+    tasks: play.tasks.map((task) => ({ ...task, results: task.results.map(delayed) })),
+  }));
 }
 
 function mergeStats(reports: readonly RunReport[]): RunReport['stats'] {

@@ -12,6 +12,8 @@ type ItemEntry = Omit<PlainResult, 'task' | 'host'> & { item: string };
 export interface HostEntry extends Omit<PlainResult, 'task'> {
   ignored: boolean;
   seconds: number;
+  /** Seconds from the start of the run. Older reports lack it. */
+  startedAfter?: number;
   items?: ItemEntry[];
 }
 
@@ -35,6 +37,7 @@ export interface RunReport extends PlainRecap {
 
 export class ReportBuilder {
   readonly report: RunReport;
+  private readonly started = performance.now();
   private readonly clock = new TaskClock();
   private readonly tasks = new Map<number, TaskEntry>();
   private readonly items = new Map<string, ItemEntry[]>();
@@ -57,7 +60,8 @@ export class ReportBuilder {
     } else if (event?.type === 'host-result') {
       const { type, task, ...entry } = event;
       const seconds = Number(this.clock.lastSeconds.toFixed(3));
-      this.taskEntry(task).results.push({ ...entry, seconds, items: this.items.get(entry.host) });
+      const startedAfter = Number(((performance.now() - this.started) / 1000 - this.clock.lastSeconds).toFixed(3));
+      this.taskEntry(task).results.push({ ...entry, seconds, startedAfter, items: this.items.get(entry.host) });
       this.items.delete(entry.host);
     } else if (event?.type === 'warning') {
       this.report.warnings.push({ message: event.message, place: event.place });
@@ -96,10 +100,19 @@ export function parseReport(text: string, file: string): RunReport {
     );
   }
   const lists = [report.plays, report.warnings, report.uncertain];
-  const isWhole = lists.every(Array.isArray) && report.stats instanceof Object && typeof report.exitCode === 'number';
-  if (!isWhole || !report.plays!.every((play) => Array.isArray(play?.tasks)))
+  const isWhole =
+    lists.every(Array.isArray) &&
+    report.stats instanceof Object &&
+    [report.exitCode, report.seconds].every(Number.isFinite);
+  if (!isWhole || !report.plays!.every((play) => Array.isArray(play?.tasks) && play.tasks.every(isWholeTask)))
     throw new TsibleError(`${file} is damaged`, { code: 'output' });
   return report as RunReport;
+}
+
+function isWholeTask(task: TaskEntry | null): boolean {
+  const isWholeResult = (entry: HostEntry | null): boolean =>
+    typeof entry?.host === 'string' && typeof entry.seconds === 'number' && entry.result instanceof Object;
+  return task?.place instanceof Object && Array.isArray(task.results) && task.results.every(isWholeResult);
 }
 
 /** The worst first. Any code that is not listed is an error, and worse than all of these. */
