@@ -17,6 +17,8 @@ export interface CommonOptions {
   readonly journal?: string;
   /** Aborting lets writes in flight finish, ends commands, and starts nothing more. */
   readonly signal?: AbortSignal;
+  /** Give `onEvent` an `output` event for each line that a command prints, as it is printed. */
+  readonly stream?: boolean;
   /** Gets the events that `--output json` prints. */
   readonly onEvent?: (event: PlainEvent) => void;
 }
@@ -32,5 +34,6 @@ export const COMMON_OPTIONS: Expectations<CommonOptions> = {
   becomePassword: TEXT,
   journal: TEXT,
   signal: SIGNAL,
+  stream: FLAG,
   onEvent: FUNCTION,
 };

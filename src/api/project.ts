@@ -87,5 +87,6 @@ export function runOptionsOf(options: CommonOptions, listener: Listener): RunOpt
     becomePassword: options.becomePassword,
     journal: options.journal === undefined ? undefined : openJournal(options.journal, {}),
     signal: options.signal,
+    stream: options.stream,
   };
 }

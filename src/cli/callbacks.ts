@@ -50,6 +50,10 @@ export function nativeLayout(config: Config): Layout | undefined {
   return STDOUT_CALLBACKS.get(shortName(config.get('DEFAULT_STDOUT_CALLBACK')));
 }
 
+export function usesJsonCallback(config: Config): boolean {
+  return shortName(config.get('DEFAULT_STDOUT_CALLBACK')) === 'json';
+}
+
 /** The native ones among `callbacks_enabled`, but for those that the project has its own of. */
 export function nativeListeners(screen: Screen, config: Config, replaced: readonly string[]): Listener[] {
   const enabled = config.get('CALLBACKS_ENABLED').filter((name) => !replaced.includes(name));

@@ -44,6 +44,8 @@ export async function execute({ flags, config, layout, load, heedsCallbacks = fa
       check,
       rehearse: flags.rehearse ? { bytes: flags.rehearseSize } : undefined,
       failOnChange: flags.failOnChange,
+      stream: flags.stream,
+      showsLastLines: output.hasLiveLine,
       journal,
       ask: output.ask,
       step: flags.step ? output.prompt : undefined,

@@ -46,6 +46,7 @@ export interface RunFlags extends ProjectFlags, ConnectionFlags, OutcomeFlags {
   listHosts?: boolean;
   modulePath?: string[];
   checkIsolated?: boolean;
+  stream?: boolean;
   rehearse?: boolean;
   rehearseSize?: number;
   journal?: string;
@@ -156,6 +157,7 @@ export function addRunFlags(command: Command): void {
   addOutcomeFlags(command);
   addJournalFlags(command);
   command
+    .option('--stream', 'show each line that a command prints, as it is printed')
     .option('--check-isolated', "a dry run as Ansible's, in which each task sees the untouched host")
     .option('--rehearse', 'really run, in a throwaway copy of each host, and list what changed')
     .option(

@@ -8,13 +8,13 @@ import { CompactReporter } from '../report/compact';
 import { writeJson } from '../report/json-writer';
 import { plainEvent, plainPlace, safeJson } from '../report/plain-events';
 import { Progress } from '../report/progress';
-import type { DisplayOptions } from '../report/results';
+import { type DisplayOptions, outputLineText } from '../report/results';
 import { ReportBuilder } from '../report/run-report';
 import type { Screen } from '../report/screen';
 import type { Listener } from '../runner/events';
 import type { Ask, RunOptions } from '../runner/options';
 import type { CallbackPlugins } from './callback-plugins';
-import { type Layout, isNativeCallback, nativeLayout, nativeListeners } from './callbacks';
+import { type Layout, isNativeCallback, nativeLayout, nativeListeners, usesJsonCallback } from './callbacks';
 import type { OutcomeFlags, RunFlags } from './flags';
 import { openLog } from './log-file';
 import { isInteractive, prompt } from './prompt';
@@ -30,12 +30,16 @@ export function displayOptions(config: Config): DisplayOptions {
     verbosity: config.get('DEFAULT_VERBOSITY'),
     diffContext: config.get('DIFF_CONTEXT'),
     highlightWords: isTerminal(process.stdout),
+    markLineEnds: isWatchedByPerson(),
+    readableFailures: isWatchedByPerson(),
     resultFormat: config.get('CALLBACK_RESULT_FORMAT') === 'yaml' ? 'yaml' : 'json',
     showOk: config.get('DISPLAY_OK_HOSTS'),
     showSkipped: config.get('DISPLAY_SKIPPED_HOSTS'),
     showCustomStats: config.get('SHOW_CUSTOM_STATS'),
   };
 }
+
+const AS_WHEN_PIPED = { highlightWords: false, markLineEnds: false, readableFailures: false };
 
 const warn = (message: string): void => warningsOnly({ type: 'warning', message });
 
@@ -52,6 +56,8 @@ export class Output {
   private readonly layout: Listener;
   private readonly callbacks: Listener[] = [];
   private plugins?: CallbackPlugins;
+  /** A callback owns stdout, and has no place in it for streamed lines. */
+  private streamsToStderr = false;
 
   constructor(
     private readonly flags: OutputFlags,
@@ -64,7 +70,7 @@ export class Output {
       (heedsCallbacks && config.get('DEFAULT_STDOUT_CALLBACK') !== 'default' && nativeLayout(config)) || ownLayout;
     const logPath = config.standalone ? undefined : config.get('DEFAULT_LOG_PATH');
     this.log = logPath === undefined ? undefined : openLog(logPath, warn);
-    if (this.log) this.listeners.push(layout(this.log, { ...displayOptions(config), highlightWords: false }));
+    if (this.log) this.listeners.push(layout(this.log, { ...displayOptions(config), ...AS_WHEN_PIPED }));
     this.files = openReportFiles(flags);
     if (this.files.length > 0) {
       this.builder = new ReportBuilder({
@@ -95,6 +101,8 @@ export class Output {
     const wanted = wantedCallbacks(project.library.bridged, isNativeCallback).filter(
       ({ role }) => role !== 'stdout' || heedsStdoutCallback,
     );
+    const hasStdoutPlugin = wanted.some(({ role }) => role === 'stdout');
+    this.streamsToStderr = hasStdoutPlugin || (heedsStdoutCallback && usesJsonCallback(config));
     const inPython = wanted.map(({ name }) => name);
     if (screen) this.callbacks.push(...nativeListeners(screen, config, inPython));
     if (wanted.length === 0) return;
@@ -119,12 +127,17 @@ export class Output {
 
   readonly listener: Listener = (event) => {
     for (const listener of this.listeners) listener(event);
+    if (event.type === 'output' && this.streamsToStderr) return this.screen?.errorLine(outputLineText(event));
     (this.plugins?.listener ?? this.layout)(event);
     for (const callback of this.callbacks) callback(event);
   };
 
   readonly prompt: Ask = (question, options) =>
     this.progress?.while(() => prompt(question, options)) ?? prompt(question, options);
+
+  get hasLiveLine(): boolean {
+    return this.progress !== undefined;
+  }
 
   /** Absent when nobody is at a terminal. */
   get ask(): Ask | undefined {

@@ -211,7 +211,11 @@ export interface Command {
   readonly cleansUp?: boolean;
   /** It only downloads, or looks at the network, so a rehearsal lets it use the host's. */
   readonly usesNetwork?: boolean;
+  /** Is given what it prints while it runs, in pieces of any size. The result still holds all of it. */
+  readonly onOutput?: (stream: OutputStream, bytes: Buffer) => void;
 }
+
+export type OutputStream = 'stdout' | 'stderr';
 
 export interface CommandResult {
   /** The exit status. Death by a signal is its negated number where the host can tell, else 128 plus it. */

@@ -1,5 +1,5 @@
 // What a module is given besides its arguments: a small core, and facets that only some modules need.
-import type { Host } from '../host/host';
+import type { Command, CommandResult, Host } from '../host/host';
 import type { Become, Target } from '../host/target';
 import type { Dict, Value } from '../python/values';
 import type { Templar } from '../templating/templar';
@@ -37,6 +37,13 @@ export interface ModuleContext extends ModuleCore {
   readonly rehearsal?: RehearsalFacet;
   /** Present when the run keeps a journal. */
   readonly journal?: JournalFacet;
+  /** Present when someone watches the run, and `no_log` allows it. Use it through `runShown`. */
+  readonly liveOutput?: LiveOutputFacet;
+}
+
+export interface LiveOutputFacet {
+  /** `run` runs one command, and passes on what it prints. */
+  show(run: (onOutput: Command['onOutput']) => Promise<CommandResult>): Promise<CommandResult>;
 }
 
 export interface TaskFacet {

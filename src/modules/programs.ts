@@ -1,5 +1,5 @@
 // Runs a host's administration programs.
-import { HostError } from '../host/host';
+import { type Command, type CommandResult, HostError } from '../host/host';
 import { bytesToText, textToBytes } from '../python/surrogates';
 import { Survey } from './facts/survey';
 import { type ModuleContext, ModuleFailure } from './module';
@@ -22,6 +22,14 @@ export interface ProgramOptions {
   readonly stdin?: string;
   /** It only downloads, so a rehearsal lets it use the network. */
   readonly usesNetwork?: boolean;
+  /** It does the task's work, so what it prints is shown to whoever watches the run. */
+  readonly isShown?: boolean;
+}
+
+/** Runs a command whose output is shown to whoever watches the run. */
+export function runShown({ host, liveOutput }: ModuleContext, command: Command): Promise<CommandResult> {
+  if (!liveOutput) return host.run(command);
+  return liveOutput.show((onOutput) => host.run({ ...command, onOutput }));
 }
 
 export async function runProgram(
@@ -50,14 +58,9 @@ export async function runIfInstalled(
   const environment = new Map([...context.environment, ...Object.entries(options.environment ?? {})]);
   environment.set('PATH', [...folders].join(':'));
   const stdin = options.stdin === undefined ? undefined : textToBytes(options.stdin);
+  const command = { argv, environment, stdin, signal: context.signal, usesNetwork: options.usesNetwork };
   try {
-    const { code, stdout, stderr } = await context.host.run({
-      argv,
-      environment,
-      stdin,
-      signal: context.signal,
-      usesNetwork: options.usesNetwork,
-    });
+    const { code, stdout, stderr } = await (options.isShown ? runShown(context, command) : context.host.run(command));
     return { rc: code, stdout: bytesToText(stdout), stderr: bytesToText(stderr) };
   } catch (error) {
     if (!(error instanceof HostError) || error.code !== 'ENOENT') throw error;

@@ -5,7 +5,7 @@ import { printWarning } from './places';
 import { printUncertainty } from './recap';
 import { printRehearsal } from './rehearsal';
 import { type ResultFormat, formatResult, resultJson } from './result-formats';
-import { type DisplayOptions, printDiffs } from './results';
+import { type DisplayOptions, outputLineText, printDiffs } from './results';
 import type { Screen } from './screen';
 
 const WORDS: Readonly<Record<Status, string>> = {
@@ -21,6 +21,7 @@ export function adhocReporter(screen: Screen, options: DisplayOptions, oneLine: 
   return (event) => {
     if (event.type === 'warning') printWarning(screen, event.message, event.place);
     else if (event.type === 'message') screen.line(event.text);
+    else if (event.type === 'output') screen.line(outputLineText(event));
     else if (event.type === 'recap') {
       printRehearsal(screen, event.rehearsal ?? [], options);
       printUncertainty(screen, event, options.verbosity);

@@ -7,7 +7,7 @@ import { explanationLines, printWarning } from './places';
 import { printRecap, printUncertainty } from './recap';
 import { printRehearsal } from './rehearsal';
 import { resultJson } from './result-formats';
-import type { DisplayOptions } from './results';
+import { type DisplayOptions, outputLineText } from './results';
 import type { Screen } from './screen';
 import { TaskClock } from './task-clock';
 
@@ -46,6 +46,8 @@ export class CompactReporter {
         return this.collect(event, ` (item=${event.item})`);
       case 'host-result':
         return event.summary ? undefined : this.collect(event, event.ignored ? ' (ignored)' : '');
+      case 'output':
+        return this.screen.line(outputLineText(event));
       case 'message':
         return this.screen.line(event.text);
       case 'warning':
@@ -90,7 +92,7 @@ export class CompactReporter {
 
   private print({ status, hosts, note, explanation, diff }: Group): void {
     this.screen.line([`${status}: ${foldHosts(hosts)}${note}`, ...explanation].join('\n'), status);
-    if (diff) this.screen.painted(paintDiff(diff.replace(/\n+$/, ''), this.screen.style, this.options.highlightWords));
+    if (diff) this.screen.painted(paintDiff(diff.replace(/\n+$/, ''), this.screen.style, this.options));
   }
 
   private finish(recap: Recap): void {

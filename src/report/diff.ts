@@ -13,6 +13,11 @@ const SKIPPED: readonly (readonly [key: string, text: (value: string) => string]
   ['src_larger', (size) => `source file size is greater than ${size}`],
 ];
 const LINE_COLOURS: Readonly<Record<string, Colour>> = { '+': 'ok', '-': 'failed', '@': 'skipped' };
+const BLANK_SIGNS = new Map([
+  [' ', '·'],
+  ['\t', '→'],
+  ['\r', '␍'],
+]);
 const NO_NEWLINE = '\n\\ No newline at end of file\n';
 
 /** Diffs as Ansible prints them, without colour. Empty when there is nothing to show. */
@@ -46,16 +51,30 @@ function linesOf(side: Value): string[] {
   return lines;
 }
 
-/** With `words`, the words that differ between a removed line and the added one that takes its place stand out. */
-export function paintDiff(text: string, style: Style, words: boolean): string {
-  if (!style.coloured) return visible(text);
-  const lines = text.split('\n');
+export interface DiffLook {
+  /** The words that differ between a removed line and the added one that takes its place stand out. */
+  readonly highlightWords: boolean;
+  /** Spaces, tabs and carriage returns at the end of a removed or added line are shown as signs. */
+  readonly markLineEnds: boolean;
+}
+
+export function paintDiff(text: string, style: Style, look: DiffLook): string {
+  const lines = text.split('\n').map((line) => (look.markLineEnds ? withMarkedEnd(line) : line));
+  if (!style.coloured) return visible(lines.join('\n'));
   const painted = lines.map((line) => style.paint(LINE_COLOURS[line[0] ?? ''], line));
-  if (!words) return painted.join('\n');
+  if (!look.highlightWords) return painted.join('\n');
   for (const [removed, added] of replacedPairs(lines)) {
     [painted[removed], painted[added]] = highlightWords(lines[removed]!, lines[added]!, style);
   }
   return painted.join('\n');
+}
+
+function withMarkedEnd(line: string): string {
+  if (!line.startsWith('-') && !line.startsWith('+')) return line;
+  let end = line.length;
+  while (BLANK_SIGNS.has(line[end - 1]!)) end--;
+  const signs = [...line.slice(end)].map((blank) => BLANK_SIGNS.get(blank));
+  return line.slice(0, end) + signs.join('');
 }
 
 /** Indexes of removed and added lines, where a run of the one is followed by as long a run of the other. */

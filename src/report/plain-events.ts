@@ -63,6 +63,7 @@ export type PlainEvent =
   | { type: 'task-start'; task: PlainTask; hosts: string[] }
   | ({ type: 'item-result'; item: string } & PlainResult)
   | ({ type: 'host-result'; ignored: boolean } & PlainResult)
+  | { type: 'output'; task: PlainTask; host: string; stream: 'stdout' | 'stderr'; line: string }
   | { type: 'retry'; task: PlainTask; host: string; retriesLeft: number }
   | { type: 'included'; file: string; hosts: string[]; item?: string }
   | { type: 'message'; text: string }
@@ -73,6 +74,7 @@ export type PlainEvent =
 export function plainEvent(event: RunEvent): PlainEvent | undefined {
   switch (event.type) {
     case 'host-start':
+    case 'last-line':
     case 'transfer':
     case 'playbook-end':
       return undefined;
@@ -84,6 +86,7 @@ export function plainEvent(event: RunEvent): PlainEvent | undefined {
       return { type: event.type, item: event.item, ...plainResult(event) };
     case 'host-result':
       return { type: event.type, ignored: event.ignored, ...plainResult(event) };
+    case 'output':
     case 'retry':
       return { ...event, task: plainTask(event.task) };
     case 'included':

@@ -2,11 +2,12 @@
 import { formatPlace } from '../errors/error';
 import { pyStr } from '../python/repr';
 import type { HostResult, RunEvent, TaskInfo } from '../runner/events';
+import { failedCommandText, isCommandResult } from './failed-command';
 import { printWarning } from './places';
 import { printCustomStats, printRecap, printUncertainty } from './recap';
 import { printRehearsal } from './rehearsal';
 import { formatResult } from './result-formats';
-import { type DisplayOptions, Explainer, hostLabel, printDiffs } from './results';
+import { type DisplayOptions, Explainer, hostLabel, outputLineText, printDiffs } from './results';
 import type { Screen } from './screen';
 
 type EventOf<Type> = Extract<RunEvent, { type: Type }>;
@@ -40,6 +41,9 @@ export class PlaybookReporter {
         return this.showItem(event);
       case 'host-result':
         return this.showHost(event);
+      case 'output':
+        this.announce(event.task);
+        return screen.line(outputLineText(event));
       case 'retry':
         this.announce(event.task);
         return screen.line(
@@ -140,6 +144,8 @@ export class PlaybookReporter {
     const { verbosity, resultFormat } = this.options;
     if (shown && status !== 'skipped') return ` => ${formatResult(shown, resultFormat, 4)}`;
     if (verbosity === 0 && status !== 'failed' && status !== 'unreachable') return '';
+    const isReadable = this.options.readableFailures && verbosity === 0 && resultFormat === 'json';
+    if (isReadable && isCommandResult(result)) return `\n${failedCommandText(result)}`;
     return ` => ${formatResult(result, resultFormat, verbosity > 2 ? 4 : undefined)}`;
   }
 }

@@ -1,5 +1,5 @@
 // The live line at the foot of a terminal.
-import type { RunEvent } from '../runner/events';
+import type { RunEvent, TaskInfo } from '../runner/events';
 import type { Streams } from './screen';
 import { visible } from './style';
 
@@ -7,11 +7,17 @@ const REDRAW_MS = 100;
 const BAR_CELLS = 20;
 const CLEAR_LINE = '\r\x1b[2K';
 
+interface RunningTask {
+  readonly task: TaskInfo;
+  readonly startedAt: number;
+  lastLine?: string;
+}
+
 export class Progress {
-  private taskName = '';
   private total = 0;
   private done = 0;
-  private readonly running = new Set<string>();
+  /** By host, in the order in which they started. */
+  private readonly running = new Map<string, RunningTask>();
   private readonly failed = new Set<string>();
   private readonly transfers = new Map<string, { bytes: number; total: number }>();
   private lockstep = true;
@@ -36,10 +42,12 @@ export class Progress {
       this.total = this.done = 0;
     } else if (event.type === 'task-start') {
       if (this.lockstep) this.total = this.done = 0;
-      this.taskName = event.task.name;
       this.total += event.hosts.length;
     } else if (event.type === 'host-start') {
-      this.running.add(event.host);
+      this.running.set(event.host, { task: event.task, startedAt: performance.now() });
+    } else if (event.type === 'last-line') {
+      const running = this.running.get(event.host);
+      if (running?.task.id === event.task.id) running.lastLine = event.line;
     } else if (event.type === 'transfer') {
       this.transfers.set(`${event.host} ${event.path}`, event);
     } else if (event.type === 'host-result') {
@@ -69,10 +77,17 @@ export class Progress {
   private draw(): void {
     if (this.held || this.running.size === 0) return this.clear();
     const counts = `${this.done}/${this.total} done, ${this.running.size} running, ${this.failed.size} failed`;
-    const line = [counts, this.transferBar(), visible(this.taskName).replace(/\s+/g, ' ')].filter(Boolean).join(' | ');
+    const line = [counts, this.transferBar(), this.slowestHost()].filter(Boolean).join(' | ');
     // With wrapping off, wide characters cannot push the line onto a second row that clearing would miss.
     this.terminal.out(`${CLEAR_LINE}\x1b[?7l${line.slice(0, this.columns() - 1)}\x1b[?7h`);
     this.drawn = true;
+  }
+
+  private slowestHost(): string {
+    const [host, { task, startedAt, lastLine }] = this.running.entries().next().value!;
+    const seconds = Math.floor((performance.now() - startedAt) / 1000);
+    const output = lastLine ? `: ${lastLine}` : '';
+    return visible(`${task.name} | ${host} ${seconds}s${output}`).replace(/\s+/g, ' ');
   }
 
   private transferBar(): string {

@@ -2,6 +2,7 @@
 // What `no_log` hides is already gone from every event.
 import type { ErrorCode } from '../errors/codes';
 import type { Place } from '../errors/error';
+import type { OutputStream } from '../host/host';
 import type { ChangedFile } from '../host/rehearsal/changes';
 import type { Dict } from '../python/values';
 
@@ -36,6 +37,14 @@ export interface HostResult {
   readonly unknown?: boolean;
   /** The module was not one of tsible's own. */
   readonly bridged?: boolean;
+}
+
+/** One line that a task's command has printed, without its line ending. */
+export interface OutputLine {
+  readonly task: TaskInfo;
+  readonly host: string;
+  readonly stream: OutputStream;
+  readonly line: string;
 }
 
 export interface HostStats {
@@ -96,6 +105,9 @@ export type RunEvent =
       /** Its items, or the `included` event, have already said all there is to say. */
       readonly summary: boolean;
     } & HostResult)
+  | ({ readonly type: 'output' } & OutputLine)
+  /** The latest text from a running command, even if its line has not ended. */
+  | ({ readonly type: 'last-line' } & OutputLine)
   | { readonly type: 'retry'; readonly task: TaskInfo; readonly host: string; readonly retriesLeft: number }
   | { readonly type: 'included'; readonly file: string; readonly hosts: readonly string[]; readonly item?: string }
   | { readonly type: 'message'; readonly text: string }

@@ -35,6 +35,10 @@ export interface RunOptions {
   readonly rehearse?: RehearsalOptions;
   /** Exit with 10 when anything changed or would change. */
   readonly failOnChange?: boolean;
+  /** Emit an `output` event for each line that a task's command prints. */
+  readonly stream?: boolean;
+  /** Emit `last-line` events, for the live line. */
+  readonly showsLastLines?: boolean;
   readonly startAtTask?: string;
   /** Asks before each task. */
   readonly step?: Ask;

@@ -46,6 +46,19 @@ describe('runPlaybook', () => {
     expect(types).toEqual(['play-start', 'task-start', 'host-result', 'task-start', 'host-result', 'recap']);
   });
 
+  it.each([
+    ['lines', 'seq 60000', 50_000, 348_893],
+    ['characters', 'printf %09000000d 0', 976, 9_000_000],
+  ])('streams a command up to the limit on %s, and keeps its result whole', async (_limit, command, lines, length) => {
+    const events: any[] = [];
+    await playbook(`- command: ${command}`).run({ stream: true, onEvent: (event) => events.push(event) });
+    const ofType = (wanted: string) => events.filter(({ type }) => type === wanted);
+    expect(ofType('output').length).toBe(lines);
+    expect(ofType('output')[0]).toMatchObject({ host: 'h1', stream: 'stdout', task: { action: 'command' } });
+    expect(ofType('warning').map(({ message }) => message)).toEqual([expect.stringContaining('too much to stream')]);
+    expect(ofType('host-result')[0].result.stdout.length).toBe(length);
+  });
+
   it('gives a failed host in the recap, and throws a fault of structure with its place', async () => {
     expect(await playbook('- fail:').run()).toMatchObject({ exitCode: 2, stats: { h1: { failed: 1 } } });
     const error = await playbook('- no_such_thing:')

@@ -279,6 +279,7 @@ run() {
   shift
   (must_reach "$path/.") || { send subject cwd && exit 1; }
   await_go_ahead
+  if is_watched; then open_output || exit; fi
   execute "$path" "$scratch/input" "$@"
   send_result || exit
   send_start_up
@@ -295,7 +296,11 @@ execute() {
     out=$!
     (trap '' HUP && spool stderr) <"$scratch/err" &
     err=$!
-    (launch "$@") <"$input" >"$scratch/out" 2>"$scratch/err"
+    if is_watched; then
+      follow_output &
+      follower=$!
+    fi
+    (launch "$@") <"$input" >"$scratch/out" 2>"$scratch/err" 5<&- 6<&-
     status=$?
     # A daemon may keep the pipes for ever, so they get one second after the command itself has ended.
     # The sleep is our own child, so that it is not left behind to keep the account in use.
@@ -310,9 +315,10 @@ execute() {
     # Any gentler signal could reach them so early that they would run our traps.
     kill -KILL "$timer" "$sleeper"
     wait "$timer" "$sleeper"
+    if is_watched; then stop_following; fi
   } 2>/dev/null
   part error
-  [ -e "$scratch/stdout" ] || exit
+  [ -e "$scratch/started" ] || exit
   if [ "$out" = 1 ] || [ "$err" = 1 ]; then fail 'ENOSPC No space left on the host for the output of'; fi
 }
 
@@ -321,7 +327,41 @@ announce() {
   case $1 in E*) fail_about program "$1" ;; esac
   send pid "$1"
   part started
-  return 0
+  true >"$scratch/started"
+}
+
+is_watched() { [ "$operation" = watch ]; }
+
+# The descriptors remember how much of each file has been sent.
+open_output() {
+  true >"$scratch/stdout" && true >"$scratch/stderr" && exec 5<"$scratch/stdout" 6<"$scratch/stderr"
+}
+
+send_new_output() {
+  if [ -s "$scratch/stdout" ]; then part stdout && cat <&5 || return; fi
+  if [ -s "$scratch/stderr" ]; then part stderr && cat <&6; fi
+}
+
+# Reads the files, and not the pipes, so that a stalled connection does not stall the command.
+# It goes on until the command's input file is removed. USR1 only cuts its sleep short.
+follow_output() {
+  trap : USR1
+  true >"$scratch/following"
+  while [ -e "$input" ] && kill -0 $$; do
+    sleep 0.2 &
+    if ! wait $!; then
+      kill -KILL $!
+      wait $!
+      return
+    fi
+    if [ -e "$scratch/started" ]; then (send_new_output) || return; fi
+  done
+}
+
+stop_following() {
+  rm -f "$input"
+  if [ -e "$scratch/following" ]; then kill -USR1 "$follower"; fi
+  wait "$follower"
 }
 
 # Stops a little past the limit on captured output, which the controller then reports.
@@ -367,6 +407,10 @@ find_program() {
 
 send_result() {
   send status "$status"
+  if is_watched; then
+    send_new_output
+    return
+  fi
   for name in stdout stderr; do
     if [ -s "$scratch/$name" ]; then part "$name" && cat "$scratch/$name" || return; fi
   done
@@ -742,6 +786,7 @@ serve() {
     esac
     case $operation in
       inspect | account | run) answer "$operation" "$@" ;;
+      watch) answer run "$@" ;;
       list) answer list_tree "$@" ;;
       read) answer read_file "$@" ;;
       signal) answer send_signals "$@" ;;

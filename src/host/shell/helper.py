@@ -18,6 +18,7 @@ import _signal as signal  # The public module takes longer to load than all the 
 CHUNK = 1 << 20
 SMALL_FILE = 1 << 14
 HELD_OUTPUT = 32 << 20
+UNBLOCKED_WRITE = 4000  # With its heading, this fits a pipe that is ready for writing.
 LEASE_SECONDS = 60
 LOCK_SECONDS = 60
 ORPHANED_LOCK_SECONDS = 3
@@ -342,16 +343,20 @@ def account(database, key):
 # Commands
 
 
-def run(cwd, *program):
+def watch(cwd, *program):
+    run(cwd, *program, is_watched=True)
+
+
+def run(cwd, *program, is_watched=False):
     if cwd:
         about("cwd", os.stat, cwd + b"/.")
     stdin = b"".join(body)
     await_go_ahead()
-    part("status", str(execute(cwd or None, program, stdin)))
+    part("status", str(execute(cwd or None, program, stdin, is_watched)))
     send_start_up()
 
 
-def execute(cwd, program, stdin):
+def execute(cwd, program, stdin, is_watched=False):
     """Runs `COUNT VARIABLE... ARGUMENT...`, sends what it prints, and gives its status."""
     from subprocess import PIPE, Popen
 
@@ -366,7 +371,7 @@ def execute(cwd, program, stdin):
             part("pid", str(child.pid))
             part("started")
             replies.flush()
-            send_output(output)
+            send_output(output, is_watched)
         finally:
             for _ in output:
                 pass  # The connection is gone, and the command would die if nobody read what it prints.
@@ -374,7 +379,7 @@ def execute(cwd, program, stdin):
     return child.returncode
 
 
-def send_output(output):
+def send_output(output, is_watched):
     """Holds it back as long as it can, so that a stalled connection does not stall the command."""
     held = {"stdout": bytearray(), "stderr": bytearray()}
     for name, data in output:
@@ -382,8 +387,20 @@ def send_output(output):
         if len(held[name]) > HELD_OUTPUT:
             part(name, held[name])
             held[name].clear()
+        if is_watched:
+            send_without_waiting(held)
     for name, data in held.items():
         part(name, data)
+
+
+def send_without_waiting(held):
+    from select import select
+
+    for name, data in held.items():
+        while data and select([], [replies], [], 0)[1]:
+            part(name, data[:UNBLOCKED_WRITE])
+            replies.flush()
+            del data[:UNBLOCKED_WRITE]
 
 
 def output_of(child, stdin):
@@ -402,7 +419,10 @@ def output_of(child, stdin):
             if deadline is None and child.poll() is not None:
                 deadline = time.monotonic() + 1
             last_round = deadline is not None and time.monotonic() > deadline
-            for key, _ in selector.select(0.1):
+            ready = selector.select(0.1)
+            if not ready:
+                yield "stdout", b""  # A chance to send what the connection had no room for.
+            for key, _ in ready:
                 if key.data:
                     more = os.read(key.fd, CHUNK)
                     yield key.data, more
@@ -799,7 +819,7 @@ def hardlink(path, _, target):
 
 
 QUERIES = {b"inspect": inspect, b"list": list_tree, b"read": read, b"account": account}
-QUERIES.update({b"run": run, b"signal": send_signals})
+QUERIES.update({b"run": run, b"watch": watch, b"signal": send_signals})
 CHANGES = {b"write": write, b"mkdir": make_directory, b"attributes": change_attributes}
 CHANGES.update({b"remove": remove, b"symlink": symlink, b"hardlink": hardlink})
 

@@ -46,7 +46,8 @@ function writeArguments({ expect, backup, unsafeWrites, validate }: WriteChange)
 export function runRequest(command: Command): Request {
   const args = [command.cwd ?? '', ...programArguments(command)];
   for (const argument of args) checkNoNul(argument, command.argv[0]!);
-  return { operation: 'run', args, body: command.stdin?.length ? command.stdin : undefined };
+  const operation = command.onOutput ? 'watch' : 'run';
+  return { operation, args, body: command.stdin?.length ? command.stdin : undefined };
 }
 
 function programArguments({ argv, environment }: Pick<Command, 'argv' | 'environment'>): string[] {

@@ -18,6 +18,8 @@ export interface Call extends Request {
   readonly notBefore?: Promise<unknown>;
   /** Sees each part begin, and may return a function that takes its bytes in the reply's place. */
   readonly onPart?: (name: string, reply: Reply) => ((bytes: Buffer) => void) | void;
+  /** Sees the bytes that are added to the reply. */
+  readonly onData?: (part: string, bytes: Buffer) => void;
   readonly onOverflow?: () => void;
   readonly onUpload?: (bytes: number) => void;
 }
@@ -274,6 +276,7 @@ export class Session {
     const exchange = this.unanswered[0];
     exchange?.reply.add(this.part, bytes);
     if (exchange?.reply.overflowed) exchange.call?.onOverflow?.();
+    else exchange?.call?.onData?.(this.part, bytes);
   }
 }
 

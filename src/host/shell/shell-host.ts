@@ -122,7 +122,10 @@ export class ShellHost implements Host, Cancellable {
     signal?.throwIfAborted();
     const { session, leave } = this.enter();
     const notBefore = this.servers.renewal.beforeCommand(this.servers, session.greeting);
-    const call = { ...request, lengthy: true, asksFirst: this.deadline !== undefined, notBefore };
+    const onData: Call['onData'] = (part, bytes) => {
+      if (part === 'stdout' || part === 'stderr') command.onOutput?.(part, bytes);
+    };
+    const call = { ...request, lengthy: true, asksFirst: this.deadline !== undefined, notBefore, onData };
     const overflowError = (): Error => limitError('capturedOutput', `The output of ${argv[0]}`);
     const reply = await this.send(session, [call], { signal, overflowError })[0]!.finally(leave);
     if (reply.has('start-up')) {

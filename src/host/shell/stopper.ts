@@ -68,7 +68,8 @@ export class Stopper {
       signal.throwIfAborted();
       throw error;
     });
-    if (!reply?.ok || call.operation === 'run') signal.throwIfAborted();
+    const isCommand = call.operation === 'run' || call.operation === 'watch';
+    if (!reply?.ok || isCommand) signal.throwIfAborted();
     return reply!;
   }
 

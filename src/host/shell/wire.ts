@@ -11,6 +11,7 @@
 // A reply is a series of parts, each `TOKEN NAME\n` and raw bytes, ended by a part named `ok` or `failed`.
 // When the manner is `ask`, the server sends a part named `ask` before it acts, and reads the line `go` or `stop`.
 // It may ask several times, so nothing else is sent until it has replied.
+// The operation `watch` is `run` with the output sent as it comes, in many parts named `stdout` and `stderr`.
 // The token is random and travels only on the server's stdin, so no file or process list can hold it.
 import { textToBytes } from '../../python/surrogates';
 import type { StreamedContent } from '../host';

@@ -2,6 +2,7 @@
 import { type Command, HostError } from '../../host/host';
 import { textToBytes } from '../../python/surrogates';
 import { type Args, type ModuleContext, ModuleFailure, type ModuleResult } from '../module';
+import { runShown } from '../programs';
 import { errnoNumber, explained, pythonError } from '../python-error';
 import { finishedResult } from './finished';
 import { guardOptions, holdingGuard } from './guards';
@@ -63,7 +64,12 @@ export async function runCommandLine(
     return startJob(host, command, { ...control.background, shown, strip: args.strip_empty_ends });
   const started = Date.now();
   try {
-    return finishedResult(await host.run(command), { shown, strip: args.strip_empty_ends, started, ended: Date.now() });
+    return finishedResult(await runShown(context, command), {
+      shown,
+      strip: args.strip_empty_ends,
+      started,
+      ended: Date.now(),
+    });
   } catch (error) {
     if (!(error instanceof HostError) || !CANNOT_START.includes(error.code)) throw error;
     const result = { cmd: argv.join(' '), rc: errnoNumber(error.code), stdout: '', stderr: '' };

@@ -1,6 +1,7 @@
 import type { CommandResult } from '../../host/host';
 import { bytesToText } from '../../python/surrogates';
 import { type ModuleResult, defineModule } from '../module';
+import { runShown } from '../programs';
 import { defaultShell } from './shell';
 
 export const raw = defineModule({
@@ -15,8 +16,9 @@ export const raw = defineModule({
     executable: { type: 'str', summary: 'The shell; /bin/sh by default' },
   },
   async run({ cmd, executable }, context) {
-    const { host, environment, signal } = context;
-    return rawResult(await host.run({ argv: [executable ?? defaultShell(context), '-c', cmd], environment, signal }));
+    const { environment, signal } = context;
+    const argv = [executable ?? defaultShell(context), '-c', cmd];
+    return rawResult(await runShown(context, { argv, environment, signal }));
   },
 });
 

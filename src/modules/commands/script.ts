@@ -5,6 +5,7 @@ import { placesAlong } from '../../sources/search-path';
 import { isFile, readBytes } from '../../sources/files';
 import { noteCreation } from '../forecast/missing-file';
 import { type ModuleContext, ModuleFailure, defineModule } from '../module';
+import { runShown } from '../programs';
 import type { Guards } from './guards';
 import { rawResult } from './raw';
 
@@ -54,7 +55,7 @@ export const script = defineModule({
     const line = `${args.executable ?? ''} "$1"${rest}`;
     const argv = ['/bin/sh', '-c', SAVE_AND_RUN, 'sh', basename(path), String(content.length), line];
     const cwd = args.chdir ? await expandPath(host, args.chdir, environment) : undefined;
-    return rawResult(await host.run({ argv, cwd, environment, stdin: content, signal }));
+    return rawResult(await runShown(context, { argv, cwd, environment, stdin: content, signal }));
   },
 });
 

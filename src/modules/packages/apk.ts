@@ -69,7 +69,7 @@ function runApk(context: ModuleContext, args: ApkArgs, [verb, ...words]: readonl
     ...when(repositories.length > 0, ...repositories, '--repositories-file', '/dev/null'),
   ];
   const argv = ['apk', ...flags, verb!, ...when(context.checkMode !== 'off', '--simulate'), ...words];
-  return runProgram(context, argv, { environment: PLAIN_LOCALE });
+  return runProgram(context, argv, { environment: PLAIN_LOCALE, isShown: true });
 }
 
 function reportOf({ stdout, stderr }: Output): { packages: string[]; stdout: string; stderr: string } {

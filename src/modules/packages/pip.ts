@@ -94,7 +94,7 @@ async function carryOut(task: PipTask, words: readonly string[]): Promise<Module
   const mayReinstall = args.requirements !== undefined || words.some((word) => FROM_VERSION_CONTROL.test(word));
   const before = mayReinstall && args.state !== 'absent' ? await listPackages(task, program) : undefined;
   const cmd = [...program, ...words];
-  const output = await run(await withWheelsAtHand(task, program, words), cmd);
+  const output = await run(await withWheelsAtHand(task, program, words), cmd, { isShown: true });
   const stdout = (made?.stdout ?? '') + output.stdout;
   const stderr = (made?.stderr ?? '') + output.stderr;
   const wasAbsent = output.rc === 1 && args.state === 'absent' && (stdout + stderr).includes('not installed');

@@ -7,6 +7,7 @@ import type { Journal } from '../../journal/journal';
 import type { ConnectionFacet, JournalFacet, ModuleContext, Route } from '../../modules/context';
 import { type Call, warnOfTask, whenItCounts } from './call';
 import type { TaskControl } from './control';
+import { liveOutputFacet } from './live-output';
 import { assignmentName } from './outcome';
 import { stagedHost } from './rehearse';
 
@@ -55,6 +56,7 @@ export function moduleContext(call: Call, control: TaskControl, deadline?: Abort
       },
     },
     journal: run.options.journal && journalFacet(call, run.options.journal),
+    liveOutput: liveOutputFacet(call),
   };
 }
 

@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { bytesToText } from '../../../src/python/surrogates';
@@ -26,6 +26,20 @@ export function commandContract({ host }: Subject) {
       const killed = await host().run({ argv: sh('kill -9 $$') });
       expect([-9, 137]).toContain(killed.code);
       expect(killed.stderr.toString()).toBe('');
+    });
+
+    it('passes output on while the command runs, and still gives all of it', async () => {
+      const cwd = project();
+      const seen = { stdout: '', stderr: '' };
+      const onOutput = (stream: 'stdout' | 'stderr', bytes: Buffer) => {
+        seen[stream] += bytes;
+        if (seen.stdout === 'early' && seen.stderr === 'a') writeFileSync(`${cwd}/go`, '');
+      };
+      const script =
+        'printf early; printf a >&2; until [ -e go ]; do sleep 0.05; done; printf %0200000d 0; printf b >&2';
+      const { code, stdout, stderr } = await host().run({ argv: sh(script), cwd, onOutput });
+      expect(seen).toEqual({ stdout: `early${'0'.repeat(200_000)}`, stderr: 'ab' });
+      expect([code, stdout.toString(), stderr.toString()]).toEqual([0, seen.stdout, seen.stderr]);
     });
 
     it('tells why a command cannot start', async () => {

@@ -34,7 +34,7 @@ export async function runApt(context: ModuleContext, args: RunArgs, argv: readon
   const deadline = Date.now() + (args.lock_timeout ?? 0) * 1000;
   const environment = { ...UNATTENDED, ...rehearsalEnvironment(context) };
   for (;;) {
-    const output = await runProgram(context, wrapped, { environment, usesNetwork: args.usesNetwork });
+    const output = await runProgram(context, wrapped, { environment, usesNetwork: args.usesNetwork, isShown: true });
     if (output.rc === 0 || !LOCK_IS_HELD.test(output.stderr) || Date.now() >= deadline) return output;
     await sleep(1000, undefined, { signal: context.signal });
   }

@@ -21,9 +21,15 @@ export interface Transaction {
 }
 
 /** Only a transaction runs the scripts of packages, so anything else may use the network in a rehearsal. */
-export function runDnf(context: ModuleContext, args: DnfArgs, words: readonly string[], usesNetwork = true): Promise<Output> {
+export function runDnf(
+  context: ModuleContext,
+  args: DnfArgs,
+  words: readonly string[],
+  usesNetwork = true,
+): Promise<Output> {
   const environment = { ...PLAIN_LOCALE, ...rehearsalEnvironment(context) };
-  return runProgram(context, [...programWords(args), ...words], { environment, usesNetwork });
+  const isQuery = words[0] === '--quiet';
+  return runProgram(context, [...programWords(args), ...words], { environment, usesNetwork, isShown: !isQuery });
 }
 
 /** `simulates` only has dnf say what it would do. */

@@ -4,7 +4,7 @@ import { joinPath } from '../../../python/paths';
 import { shellSplit } from '../../../python/shlex';
 import { type ModuleContext, ModuleFailure } from '../../module';
 import { findProgram, runInSetting, type Setting } from '../../program-setting';
-import { missingProgram, type Output, runProgram, when } from '../../programs';
+import { missingProgram, type Output, type ProgramOptions, runProgram, when } from '../../programs';
 import type { PipArgs } from './options';
 
 const PYTHONS = ['/usr/bin/python3', 'python3', '/usr/libexec/platform-python', 'python'];
@@ -73,8 +73,8 @@ export async function makeEnvironment(task: PipTask): Promise<{ cmd: string[]; s
   return { cmd: argv, stdout: output.stdout, stderr: output.stderr };
 }
 
-export function run({ context, setting }: PipTask, argv: readonly string[]): Promise<Output> {
-  return runInSetting(context, argv, setting);
+export function run({ context, setting }: PipTask, argv: readonly string[], options?: ProgramOptions): Promise<Output> {
+  return runInSetting(context, argv, { ...setting, ...options });
 }
 
 export function pipFailure(cmd: readonly string[], { stdout, stderr }: Output): ModuleFailure {
