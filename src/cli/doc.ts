@@ -9,6 +9,9 @@ interface DocFlags {
   json?: boolean;
 }
 
+const SHORTEST_SUGGESTION = 3;
+const BRIDGE_HINT = 'For a module that runs through the bridge, see ansible-doc.';
+
 const EXAMPLES = `
 Examples:
   tsible doc
@@ -36,10 +39,12 @@ function named(name: string, entries: readonly Entry[]): Entry[] {
   const short = name.replace(/^ansible\.(builtin|legacy)\./, '');
   const found = entries.filter((entry) => [entry.name, ...entry.aliases].includes(short) || entry.fullName === name);
   if (found.length > 0) return found;
-  const names = entries.map((entry) => entry.name);
+  // Nearly every short name is one letter from an operator such as `gt` or `in`.
+  const names = entries.map((entry) => entry.name).filter((known) => known.length >= SHORTEST_SUGGESTION);
+  const suggestion = didYouMean(short, names);
   throw new TsibleError(`tsible has nothing of its own named '${name}'`, {
     code: 'usage',
-    hint: didYouMean(name, names) ?? 'For a module that runs through the bridge, see ansible-doc.',
+    hint: suggestion ? `${suggestion} ${BRIDGE_HINT}` : BRIDGE_HINT,
   });
 }
 

@@ -49,11 +49,16 @@ function playLines(project: Project, play: Play, number: number, flags: ListingF
     lines.push('    tasks:', ...tasks.map((task) => `      ${listedName(task)}\tTAGS: ${tagList(tagsOf(view, task))}`));
   }
   if (flags.listTags) {
-    const everyTask = listedTasks(play.sections.flat());
     const narrowed = project.tags.only.join() !== 'all' || project.tags.skip.length > 0;
-    lines.push(`      TASK TAGS: ${tagList((narrowed ? tasks : everyTask).flatMap((task) => tagsOf(view, task)))}`);
+    const tags = narrowed ? tasks.flatMap((task) => tagsOf(view, task)) : tagsOfPlay(project, play);
+    lines.push(`      TASK TAGS: ${tagList(tags)}`);
   }
   return lines;
+}
+
+export function tagsOfPlay(project: Project, play: Play): string[] {
+  const view = viewOfPlay(project.variables, play);
+  return listedTasks(play.sections.flat()).flatMap((task) => tagsOf(view, task));
 }
 
 /** As in Ansible, rescue and always sections are not listed. */

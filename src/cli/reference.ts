@@ -43,9 +43,16 @@ export function referenceEntries(): Entry[] {
 
 function moduleEntry(module: ModuleDeclaration): Entry {
   const { name, summary, aliases = [] } = module;
-  const options = Object.entries(module.options).map(([key, option]) => optionEntry(key, option));
+  const options = Object.entries(module.options).map(([key, option]) =>
+    key === module.rest ? otherKeysEntry(option) : optionEntry(key, option),
+  );
   const example = EXAMPLE_ARGUMENTS[name] && `- ${name}: ${EXAMPLE_ARGUMENTS[name]}`;
   return { kind: 'module', name, fullName: fullModuleName(module), aliases, summary, parameters: [], options, example };
+}
+
+/** The option that gathers the other keys has a name only inside the module. Users never write it. */
+function otherKeysEntry({ summary }: Option): OptionEntry {
+  return { name: 'any other key', traits: ['any type'], summary };
 }
 
 function optionEntry(name: string, option: Option): OptionEntry {
