@@ -2,6 +2,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { connect, defineModule, editBlock, editLine, replaceText, runPlaybook, TsibleError } from '../../src/index';
+import type { PlainEvent } from '../../src/report/plain-events';
 import { project } from '../support/cli';
 import { testSshd } from '../support/hosts';
 import { needs } from '../support/needs';
@@ -50,13 +51,13 @@ describe('runPlaybook', () => {
     ['lines', 'seq 60000', 50_000, 348_893],
     ['characters', 'printf %09000000d 0', 976, 9_000_000],
   ])('streams a command up to the limit on %s, and keeps its result whole', async (_limit, command, lines, length) => {
-    const events: any[] = [];
+    const events: PlainEvent[] = [];
     await playbook(`- command: ${command}`).run({ stream: true, onEvent: (event) => events.push(event) });
     const ofType = (wanted: string) => events.filter(({ type }) => type === wanted);
     expect(ofType('output').length).toBe(lines);
     expect(ofType('output')[0]).toMatchObject({ host: 'h1', stream: 'stdout', task: { action: 'command' } });
-    expect(ofType('warning').map(({ message }) => message)).toEqual([expect.stringContaining('too much to stream')]);
-    expect(ofType('host-result')[0].result.stdout.length).toBe(length);
+    expect(ofType('warning')).toMatchObject([{ message: expect.stringContaining('too much to stream') }]);
+    expect(ofType('host-result')[0]).toHaveProperty('result.stdout.length', length);
   });
 
   it('gives a failed host in the recap, and throws a fault of structure with its place', async () => {
