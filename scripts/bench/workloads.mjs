@@ -5,7 +5,7 @@ import { join } from 'node:path';
 
 const MIB = 1024 * 1024;
 
-export const USUAL = ['one', 'ten', 'far', 'tree', 'large'];
+export const USUAL = ['role', 'role-far', 'one', 'ten', 'far', 'tree', 'large'];
 
 export const WORKLOADS = {
   one: { play: 'edit.yml' },
@@ -14,6 +14,9 @@ export const WORKLOADS = {
   hundred: { play: 'edit.yml', hosts: 100 },
   thousand: { play: 'edit.yml', hosts: 1000 },
   far: { play: 'edit.yml', roundTripMs: 40 },
+  role: { play: 'role.yml' },
+  'role-ten': { play: 'role.yml', hosts: 10 },
+  'role-far': { play: 'role.yml', roundTripMs: 40 },
   tree: { play: 'tree.yml', prepare: smallFiles },
   large: { play: 'large.yml', prepare: randomFile(256) },
   gibibyte: { play: 'large.yml', prepare: randomFile(1024) },
