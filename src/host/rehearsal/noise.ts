@@ -6,7 +6,10 @@ import PACKAGE_FILES from './package-files.sh';
 
 const NOISE: readonly (readonly [kind: string, paths: RegExp])[] = [
   ['logs', /^\/var\/log\//],
-  ['caches', /^\/var\/cache\/|\/(__pycache__|\.cache|\.ansible)(\/|$)|^\/etc\/ld\.so\.cache$|^\/var\/lib\/apt\//],
+  [
+    'caches',
+    /^\/var\/cache\/|\/(__pycache__|\.cache|\.ansible(_async)?)(\/|$)|^\/etc\/ld\.so\.cache$|^\/var\/lib\/apt\//,
+  ],
   ['package database', /^\/(var\/lib\/(dpkg|rpm|dnf|ucf|systemd\/deb-systemd-[^/]+)|usr\/lib\/sysimage)(\/|$)/],
   [
     'runtime files',
