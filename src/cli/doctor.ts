@@ -2,13 +2,13 @@ import type { Command } from 'commander';
 import { warnOfNewerAnsible } from '../bridge/newer-ansible';
 import { describeChoice } from '../config/version-choice';
 import { ExitCode } from '../errors/error';
+import { shortPlace } from '../errors/shown-path';
 import type { Screen } from '../report/screen';
 import type { Colour } from '../report/style';
 import type { Finding, Remark, Standing } from './doctor-findings';
 import { examine } from './doctor-survey';
 import { type RunFlags, addProjectFlags, collect } from './flags';
 import { configure, openProject, warningsOnly } from './setup';
-import { shortPlace } from './short-place';
 import { createScreen } from './terminal';
 
 const EXAMPLES = `

@@ -1,12 +1,12 @@
 // How `tsible explain` words an answer.
-import { asWritten, untainted, UserText } from '../ansible/marked';
+import { UserText, asWritten, untainted } from '../ansible/marked';
 import { ifKnown } from '../errors/error';
+import { shortPlace } from '../errors/shown-path';
 import type { Answer, Source, UsedVariable, Worth } from '../project/explain/answer';
 import type { Setter } from '../project/explain/setters';
 import { dumpJson } from '../python/json';
 import { pyRepr } from '../python/repr';
 import type { Definition } from '../variables/precedence';
-import { shortPlace } from './short-place';
 
 const LONGEST_ASIDE = 100;
 const MOST_USED_SHOWN = 30;

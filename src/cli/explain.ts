@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { ExitCode, TsibleError } from '../errors/error';
+import { shortPlace } from '../errors/shown-path';
 import { didYouMean } from '../errors/suggest';
 import type { Task } from '../playbook/model';
 import { type AnswerOptions, Answerer, type Point } from '../project/explain/answer';
@@ -17,7 +18,6 @@ import { viewOfPlay } from '../variables/view';
 import { answerLines, setterLines } from './explain-lines';
 import { type ProjectFlags, addProjectFlags } from './flags';
 import { configure, openProject, warningsOnly } from './setup';
-import { shortPlace } from './short-place';
 import { createScreen } from './terminal';
 
 const EXAMPLES = `

@@ -1,6 +1,6 @@
 // What a scan reports, and how a finding is ordered and worded.
-import { isAbsolute, relative, sep } from 'node:path';
 import type { Place } from '../errors/error';
+import { shownPath } from '../errors/shown-path';
 
 export type Level = 'error' | 'warning';
 
@@ -43,12 +43,6 @@ export interface Finding {
 
 export function levelOf(code: Code): Level {
   return code.startsWith('E') ? 'error' : 'warning';
-}
-
-/** Relative to the working folder, for what lies below it. */
-export function shownPath(file: string): string {
-  const near = relative(process.cwd(), file);
-  return near.split(sep)[0] === '..' || isAbsolute(near) ? file : near || '.';
 }
 
 export function shownPlace({ file, line, column }: Place): string {

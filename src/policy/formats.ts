@@ -3,9 +3,10 @@ import { isAbsolute } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { version } from '../../package.json';
 import type { Place } from '../errors/error';
+import { shownPath } from '../errors/shown-path';
 import { safeJson } from '../report/plain-events';
 import type { Screen } from '../report/screen';
-import { CHECKS, type Finding, type Level, findingLine, levelOf, oneLine, shownPath } from './findings';
+import { CHECKS, type Finding, type Level, findingLine, levelOf, oneLine } from './findings';
 
 export function countOf(findings: readonly Finding[], level: Level): number {
   return findings.filter(({ code }) => levelOf(code) === level).length;

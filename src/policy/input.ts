@@ -1,12 +1,12 @@
 // The `input` of a policy. Its names are those of Steampunk Spotter, with a few more beside them.
 import { version } from '../../package.json';
+import { shownPath } from '../errors/shown-path';
 import { BLOCK_SECTIONS, TASK_SECTIONS } from '../playbook/keywords';
 import { pyStr } from '../python/repr';
 import { type Dict, Float, PyObject, type Value, dictOf, isDict } from '../python/values';
 import { RegoObject, type Value as RegoValue, entriesOf, normalNumber, show } from '../rego/values';
 import { safeJson } from '../report/plain-events';
 import type { Content, Item } from './content/model';
-import { shownPath } from './findings';
 
 /** An inline vault stays encrypted, as `{"__ansible_vault": ciphertext}`. */
 export function policyInput(content: Content): RegoValue {
