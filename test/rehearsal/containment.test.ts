@@ -130,6 +130,26 @@ describeOnScratchHost('a rehearsal', import.meta.filename, ['sshd', 'sudo', 'nse
     expect([connections, pipeReader.exitCode, hostname()]).toEqual([[], null, name]);
   });
 
+  it('shows a file system that takes no overlay as read-only, without its sockets', async () => {
+    // The kernel allows two levels of overlay, and the scratch host's root is the first.
+    administer(`mkdir /srv/deep /srv/layers; mount -t tmpfs layers /srv/layers; mkdir /srv/layers/upper /srv/layers/work
+mount -t overlay deep -o lowerdir=/etc/skel,upperdir=/srv/layers/upper,workdir=/srv/layers/work /srv/deep`);
+    let connections = 0;
+    await listen(
+      createServer((socket) => ++connections && socket.end()),
+      { path: '/srv/deep/db.sock' },
+    );
+    const { verdicts } = await rehearse(
+      sshd.vars,
+      `
+- { name: read, command: cat /srv/deep/.profile }
+- { name: write, copy: { dest: /srv/deep/made, content: x } }
+- { name: socket, command: curl -sS -m 2 --unix-socket /srv/deep/db.sock http://localhost/ }`,
+    );
+    expect(verdicts).toEqual({ read: 'changed', write: 'not rehearsed', socket: 'not rehearsed' });
+    expect([existsSync('/srv/deep/made'), connections]).toEqual([false, 0]);
+  });
+
   it('has the network for downloads only, and goes on past what it cannot do', async () => {
     const requests: string[] = [];
     const server = createHttpServer((request, response) => {
@@ -175,6 +195,11 @@ describeOnScratchHost('a rehearsal', import.meta.filename, ['sshd', 'sudo', 'nse
       'module',
     ]);
     expect(readFileSync('/proc/sys/net/ipv4/ip_default_ttl', 'utf8')).toBe('64\n');
+  });
+
+  it('streams what a command prints, under become', async () => {
+    const cwd = projectOf(sshd.vars, '[{ command: id -un, become: true, become_user: app }]');
+    expect((await tsible([...REHEARSE, '--stream'], { cwd })).stdout).toContain('[server] app\n');
   });
 
   it('fails where the real run would', async () => {
