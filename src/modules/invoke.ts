@@ -22,10 +22,6 @@ export interface ModuleOutcome {
 }
 
 /** Checks the arguments and runs a module. A failure is a result; only an unreachable host is thrown. */
-export async function invokeModule(module: ModuleDeclaration, args: Dict, context: ModuleContext): Promise<Dict> {
-  return (await attemptModule(module, args, context)).result;
-}
-
 export async function attemptModule(
   module: ModuleDeclaration,
   written: Dict,

@@ -82,11 +82,6 @@ export function joinVariables(sources: readonly Dict[], keeps: (name: Value) => 
   return joined;
 }
 
-export function placeOfValue(dict: Dict, key: Value): Place | undefined {
-  const layout = layouts.get(dict);
-  return placeIn(layout, layout?.entries?.get(key)?.value);
-}
-
 export function placeOfItem(list: readonly Value[], index: number): Place | undefined {
   const layout = layouts.get(list);
   return placeIn(layout, layout?.items?.[index]);

@@ -4,24 +4,18 @@ import { ParseError } from '../../src/errors/error';
 import { UserText, type VaultText } from '../../src/ansible/marked';
 import { type Dict, toJs, type Value } from '../../src/python/values';
 import { type LoadOptions, loadYaml } from '../../src/yaml/load';
-import { placeOf, placeOfItem, placeOfKey, placeOfValue, writtenScalar } from '../../src/yaml/places';
+import { placeOf, placeOfItem, placeOfKey, writtenScalar } from '../../src/yaml/places';
 import { failureOf } from '../templating/render';
 
 const load = (text: string, options: Partial<LoadOptions> = {}) =>
   loadYaml(text, { file: 'a.yml', trusted: true, ...options }) as Dict;
 
 describe('places', () => {
-  test('of containers, keys, values and items', () => {
+  test('of containers, keys and items', () => {
     const top = load("# note\nmode: '0644'\nlist:\n  - a\n  - {b: 1}\n");
     const list = top.get('list') as Value[];
-    const places = [
-      placeOf(top),
-      placeOfKey(top, 'list'),
-      placeOfValue(top, 'mode'),
-      placeOfItem(list, 0),
-      placeOf(list[1]),
-    ];
-    expect(places.map((place) => `${place?.line}:${place?.column}`)).toEqual(['2:1', '3:1', '2:7', '4:5', '5:5']);
+    const places = [placeOf(top), placeOfKey(top, 'list'), placeOfItem(list, 0), placeOf(list[1])];
+    expect(places.map((place) => `${place?.line}:${place?.column}`)).toEqual(['2:1', '3:1', '4:5', '5:5']);
     expect(writtenScalar(top, 'mode')).toEqual({ source: "'0644'", style: 'single' });
   });
 

@@ -7,7 +7,7 @@ import { delegating } from '../../../src/host/delegate';
 import type { Host } from '../../../src/host/host';
 import { createHostPool } from '../../../src/host/pool';
 import { Forecasts } from '../../../src/modules/forecast/forecast';
-import { invokeModule } from '../../../src/modules/invoke';
+import { attemptModule } from '../../../src/modules/invoke';
 import type { ModuleContext } from '../../../src/modules/module';
 import { findNativeModule } from '../../../src/modules/registry';
 import { dictOf, toJs } from '../../../src/python/values';
@@ -40,7 +40,7 @@ export function runner(folder: string, overrides: Partial<ModuleContext> = {}) {
   };
   const run = async (...[name, args]: Task) => {
     const module = findNativeModule(name)!;
-    return toJs(await invokeModule(module, dictOf(args), context));
+    return toJs((await attemptModule(module, dictOf(args), context)).result);
   };
   return { run, warnings, doubts, forecasts };
 }
