@@ -23,7 +23,9 @@ export async function perform(call: Call, attempts?: number): Promise<Performed>
   const job = asyncJobOf(call);
   const control = new TaskControl(call, job?.isDetached ? job : undefined);
   const runModule = (deadline?: AbortSignal): Promise<Attempted> =>
-    guardingSecrets(call, job?.isDetached === true, () => withActionPlugin(call, (inner) => moduleContext(inner, control, deadline), job));
+    guardingSecrets(call, job?.isDetached === true, () =>
+      withActionPlugin(call, (inner) => moduleContext(inner, control, deadline), job),
+    );
   const attempted = await withAsync(call, job, (limit) => withTimeLimit(call, limit, runModule).catch(asUnreachable));
   const { result, error, handedOver } = excuseFutureUser(call, attempted);
   // An argument that the module renders itself fails as any other does, beyond the reach of `failed_when`.
