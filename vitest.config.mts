@@ -13,7 +13,8 @@ export default defineConfig({
     include: ['test/**/*.test.ts'],
     testTimeout: 120_000,
     hookTimeout: 120_000,
-    maxWorkers: 2,
+    // One more than two cores, since many tests wait for a server or a time limit.
+    maxWorkers: 3,
     maxConcurrency: 2,
   },
 });

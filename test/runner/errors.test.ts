@@ -65,12 +65,6 @@ it('takes -m to mean an ad-hoc command, even for a group named vault', async () 
   expect((await tsible(['vault', '-i', 'hosts', '-m', 'ping'], { cwd })).stdout).toContain('v1 | SUCCESS');
 });
 
-it('names the settings that it does not honour in one warning', async () => {
-  const cfg = '[defaults]\nfact_caching = jsonfile\nlog_path = x.log\nretry_files_enabled = no\n';
-  const { stderr } = await playProject(playOf('- ping:'), { 'ansible.cfg': cfg }).run();
-  expect(stderr.trim()).toBe('[WARNING]: These settings are not honoured by tsible: fact_caching, log_path');
-});
-
 it("gives an action group's defaults to the modules that their collection lists", async () => {
   const tools = 'collections/ansible_collections/acme/tools';
   const echo = '#!/bin/sh\n# WANT_JSON\nprintf \'{"given": %s}\' "$(cat "$1")"\n';

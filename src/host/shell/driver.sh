@@ -699,7 +699,7 @@ change_attributes() {
   esac
 }
 
-# What someone else removes meanwhile is no error, though some kinds of rm complain of it.
+# What someone else removes meanwhile is no error, though some kinds of rm complain of it, and BusyBox's fails silently.
 remove() {
   if [ "$1" = empty ] && [ -d "$path" ] && [ ! -L "$path" ]; then
     rmdir "$path" || [ ! -e "$path" ]
@@ -707,7 +707,7 @@ remove() {
     tries=0
     until complaint=$(rm -rf "$path" 2>&1); do
       tries=$((tries + 1))
-      case $complaint in *'No such file or directory'*) [ "$tries" -lt 100 ] ;; *) false ;; esac || fail "$complaint"
+      case $complaint in '' | *'No such file or directory'*) [ "$tries" -lt 100 ] ;; *) false ;; esac || fail "$complaint"
     done
   else
     complaint=$(stat "$path" 2>&1) ||

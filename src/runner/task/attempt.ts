@@ -8,7 +8,7 @@ import { pyStr } from '../../python/repr';
 import { type Dict, dictOf, isDict } from '../../python/values';
 import type { Templar } from '../../templating/templar';
 import { Keywords } from '../../variables/keywords';
-import { BadDelegate, type Call, checkDelegate, prepareCall } from './call';
+import { BadDelegate, type Call, chooseDelegate, prepareCall } from './call';
 import { failurePolicy, skipOutcome } from './condition';
 import {
   type Assignment,
@@ -50,11 +50,11 @@ function prepare(assignment: Assignment, item: ItemSetting): Call | Outcome {
   const templar = runningTemplar(assignment, item);
   const policy = failurePolicy(assignment, templar);
   try {
-    if (templar.semantics.rendersDelegateFirst) checkDelegate(assignment.task, templar);
+    const chosen = templar.semantics.rendersDelegateFirst ? chooseDelegate(assignment.task, templar) : undefined;
     const skipped = skipOutcome(assignment, templar, policy);
     if (skipped) return skipped;
     if (runnerAction(assignment.task.action)) return includedOutcome(assignment.task, templar, policy);
-    return prepareCall(assignment, item, templar, policy);
+    return prepareCall(assignment, item, templar, policy, chosen);
   } catch (error) {
     if (!(error instanceof TsibleError)) throw error;
     return { ...faultyOutcome(error, policy), delegate: delegateOfFault(assignment, templar, error) };

@@ -46,11 +46,20 @@ export class BadDelegate extends TsibleError {
   }
 }
 
-export function prepareCall(assignment: Assignment, item: ItemSetting, templar: Templar, policy: FailurePolicy): Call {
+type ChosenDelegate = Pick<Call, 'delegate'>;
+
+/** `chosen` is given when the delegate was rendered before the condition, so that its lookups do not run again. */
+export function prepareCall(
+  assignment: Assignment,
+  item: ItemSetting,
+  templar: Templar,
+  policy: FailurePolicy,
+  chosen?: ChosenDelegate,
+): Call {
   const { task } = assignment;
   const { project, machines, config } = assignment.play.run;
   const keywords = new Keywords(task.scope.keywords, templar);
-  const delegate = delegateOf(task, keywords);
+  const delegate = chosen ? chosen.delegate : delegateOf(task, keywords);
   const module = resolveModule(task, templar, project.library);
   const args = renderArguments(task, module, templar, project.library);
   const warn = (message: string): void => warnOfTask({ assignment, policy }, message);
@@ -78,8 +87,8 @@ export function prepareCall(assignment: Assignment, item: ItemSetting, templar: 
   };
 }
 
-export function checkDelegate(task: Task, templar: Templar): void {
-  if (task.scope.keywords.has('delegate_to')) delegateOf(task, new Keywords(task.scope.keywords, templar));
+export function chooseDelegate(task: Task, templar: Templar): ChosenDelegate {
+  return { delegate: delegateOf(task, new Keywords(task.scope.keywords, templar)) };
 }
 
 /** A template that gives nothing must not mean the task's own host: the task was meant for another. */
