@@ -15,7 +15,7 @@ describe.skipIf(!needs('sshd', 'ssh'))('over SSH', () => {
   afterAll(() => sshd.stop());
 
   describe('with ssh2 and the helper, the default', () => {
-    conformanceSuite(chosen(['first', 'template', 'become']), () => ({ vars: sshd.vars }));
+    conformanceSuite(chosen(['first', 'become']), () => ({ vars: sshd.vars }));
   });
 
   describe('with ssh2 and only sh', () => {

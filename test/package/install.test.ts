@@ -94,13 +94,15 @@ describe('the tarball', () => {
   });
 });
 
-// This one fetches the build tools, so it runs only where the registry is known to be in reach.
-it.skipIf(!needs('git') || !process.env.TSIBLE_TEST_REGISTRY)(
-  'installs from a git URL',
-  async () => {
-    const cwd = project({ 'package.json': '{}' });
-    await shell(`npm install "git+file://$ROOT"; ${EDIT}`, cwd);
-    expect(readFileSync(join(cwd, 'f'), 'utf8')).toBe('it works\n');
-  },
-  LONG,
-);
+// This one fetches the build tools and takes a minute, so it runs only when asked for.
+if (process.env.TSIBLE_TEST_REGISTRY) {
+  it.skipIf(!needs('git'))(
+    'installs from a git URL',
+    async () => {
+      const cwd = project({ 'package.json': '{}' });
+      await shell(`npm install "git+file://$ROOT"; ${EDIT}`, cwd);
+      expect(readFileSync(join(cwd, 'f'), 'utf8')).toBe('it works\n');
+    },
+    LONG,
+  );
+}
