@@ -6,6 +6,7 @@ import { ancestorsOf } from '../host/memory/machine-memory';
 import { type Doubt, inodeOf } from './format';
 import { MountWatch } from './mounts';
 import type { ProgramClock } from './program-clock';
+import { remembered } from './remembered';
 
 /** A folder's own size grows with its entries. This is about 30,000 of them. */
 const LARGEST_LISTED_FOLDER = 1024 * 1024;
@@ -57,16 +58,10 @@ export class Baseline {
   /** Lists a folder that has no link in its path, once, and keeps what still tells of the run's beginning. */
   list(host: Host, folder: string, depth = 1): Promise<void> {
     const key = `${depth} ${folder}`;
-    let listing = this.listings.get(key);
-    if (!listing) {
-      listing = this.takeListing(host, folder, depth).catch((error: unknown) => {
-        // Another user may be allowed to read it.
-        this.listings.delete(key);
-        if (!(error instanceof HostError)) throw error;
-      });
-      this.listings.set(key, listing);
-    }
-    return listing;
+    return remembered(this.listings, key, () => this.takeListing(host, folder, depth)).catch((error: unknown) => {
+      // Another user may be allowed to read it.
+      if (!(error instanceof HostError)) throw error;
+    });
   }
 
   /** `entries` is all that `root` holds, down to `depth`. */

@@ -1,6 +1,7 @@
 // When the run first started a program that may change files, by each machine's own clock.
 // A program on any host counts, since two hosts may be one machine, or share files.
 import { type Host, HostError } from '../host/host';
+import { remembered } from './remembered';
 
 /** The kernel stamps files from a clock that may be one tick behind. */
 const TICK_SECONDS = 0.02;
@@ -29,13 +30,7 @@ export class ProgramClock {
 
   /** Call it before a program too, which may set the clock. */
   offsetOf(host: Host): Promise<number> {
-    let offset = this.offsets.get(host.machine);
-    if (!offset) {
-      offset = readOffset(host);
-      this.offsets.set(host.machine, offset);
-      offset.catch(() => this.offsets.delete(host.machine));
-    }
-    return offset;
+    return remembered(this.offsets, host.machine, () => readOffset(host));
   }
 }
 

@@ -3,6 +3,7 @@ import { posix } from 'node:path';
 import { type Command, type Host, HostError } from '../host/host';
 import { Baseline } from './baseline';
 import { ProgramClock } from './program-clock';
+import { remembered } from './remembered';
 
 /** Where packages and scripts most often add files, with the depth to list. */
 const USUAL_FOLDERS: readonly (readonly [string, number])[] = [
@@ -48,27 +49,15 @@ export class Witness {
 
   /** The same for two addresses of one running Linux system. */
   systemOf(host: Host): Promise<string | undefined> {
-    let system = this.systems.get(host.machine);
-    if (!system) {
-      system = identifySystem(host);
-      this.systems.set(host.machine, system);
-      system.catch(() => this.systems.delete(host.machine));
-    }
-    return system;
+    return remembered(this.systems, host.machine, () => identifySystem(host));
   }
 
   private lookInto(host: Host, path: string, depth: number): Promise<void> {
     if (KERNEL_FOLDERS.test(path)) return Promise.resolve();
     const key = [host.machine, depth, path].join('\0');
-    let look = this.looks.get(key);
-    if (!look) {
-      look = this.listNearestFolder(host, path, depth).catch((error: unknown) => {
-        this.looks.delete(key);
-        if (!(error instanceof HostError)) throw error;
-      });
-      this.looks.set(key, look);
-    }
-    return look;
+    return remembered(this.looks, key, () => this.listNearestFolder(host, path, depth)).catch((error: unknown) => {
+      if (!(error instanceof HostError)) throw error;
+    });
   }
 
   private async listNearestFolder(host: Host, path: string, depth: number): Promise<void> {
