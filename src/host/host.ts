@@ -213,6 +213,26 @@ export interface Command {
   readonly usesNetwork?: boolean;
   /** Is given what it prints while it runs, in pieces of any size. The result still holds all of it. */
   readonly onOutput?: (stream: OutputStream, bytes: Buffer) => void;
+  /** A quicker way to the same result, which a host may take in place of `argv` and `stdin`. */
+  readonly warm?: WarmPython;
+}
+
+/** A Python program that a server may fork from an interpreter which it keeps, with `entry` already imported. */
+export interface WarmPython {
+  /** The program, which may be `auto` for the host's own, and its flags. */
+  readonly interpreter: readonly string[];
+  /** The module whose `main` is called with a private folder and all the files. */
+  readonly entry: string;
+  /** What importing `entry` takes. `dialect` tells which bytecode the interpreter reads. */
+  sharedFiles(dialect: string): readonly PythonFile[];
+  ownFiles(dialect: string): readonly PythonFile[];
+  readonly stdin: Buffer;
+}
+
+export interface PythonFile {
+  /** Its path below a folder on Python's path. */
+  readonly name: string;
+  readonly content: Buffer;
 }
 
 export type OutputStream = 'stdout' | 'stderr';

@@ -31,6 +31,8 @@ export interface ModuleContext extends ModuleCore {
   readonly vault: VaultFacet;
   readonly connection: ConnectionFacet;
   readonly control: RunControl;
+  /** Whether what an earlier task read or started may be used again. */
+  readonly shortcuts: boolean;
   /** Present in a dry run, also for a task that `check_mode` takes out of it. Use it through `forecast/doubt.ts`. */
   readonly forecast?: ForecastFacet;
   /** Present when `host` is a rehearsal's view. */

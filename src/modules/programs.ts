@@ -1,15 +1,11 @@
 // Runs a host's administration programs.
 import { type Command, type CommandResult, HostError } from '../host/host';
 import { bytesToText, textToBytes } from '../python/surrogates';
+import SECTIONS from './facts/sections.sh';
 import { Survey } from './facts/survey';
 import { type ModuleContext, ModuleFailure } from './module';
 
 const ADMINISTRATION_FOLDERS = ['/sbin', '/usr/sbin', '/usr/local/sbin'];
-
-/** `section NAME` starts a section of a `Survey`, and `programs NAME...` lists those that the host has. */
-const SURVEY_PRELUDE = `section() { printf '\\n\\036%s\\n' "$1"; }
-programs() { section programs; for program; do command -v "$program" >/dev/null && echo "$program"; done; }
-`;
 
 /** Has programs answer in English, so that what they print can be read. */
 export const PLAIN_LOCALE = { LC_ALL: 'C', LANGUAGE: 'C' };
@@ -84,7 +80,7 @@ export async function surveyHost(
   script: string,
   words: readonly string[] = [],
 ): Promise<Survey> {
-  const whole = `${SURVEY_PRELUDE}${script}\nsection end`;
+  const whole = `${SECTIONS}${script}\nsection end`;
   const { stdout, stderr } = await runScript(context, whole, words, { environment: PLAIN_LOCALE });
   const survey = new Survey(stdout, await context.host.identity());
   if (!survey.sections.has('end')) throw new ModuleFailure(stderr.trim() || "reading the host's state ended early");

@@ -1,4 +1,5 @@
 import { setMaxListeners } from 'node:events';
+import { parseBoolean } from '../ansible/booleans';
 import type { Config } from '../config/config';
 import { ExitCode, TsibleError } from '../errors/error';
 import { Forecasts } from '../modules/forecast/forecast';
@@ -28,6 +29,8 @@ export class Run {
   readonly unknownValues?: UnknownValues;
   readonly forks: LimitFunction;
   readonly edits: EditWatch;
+  /** Reading ahead, the warm Python and the remembered package database. None changes a result. */
+  readonly usesShortcuts = parseBoolean(process.env.TSIBLE_SHORTCUTS ?? true) ?? true;
   readonly hostStates = new Map<string, HostState>();
   readonly customStats = new Map<string, Dict>();
   readonly uncertain = new Map<string, Uncertainty & { hosts: string[] }>();

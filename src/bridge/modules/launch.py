@@ -1,6 +1,6 @@
-# Runs one Python module on a host, under Python 2.7 or 3.
-# Arguments: the module's dotted name, the bytecode dialect that the payload is for (or nothing), a private folder.
-# Input: the module's arguments as one line of JSON, then the payload.
+# Runs one Python module in a Python of its own, 2.7 or 3, where none can be kept warm.
+# Arguments: the bytecode dialect that the payload is for (or nothing), a private folder.
+# Input: one line for entry.py, then the payload.
 import sys
 
 # With -c the current folder is on the path, and anyone may have put a json.py there.
@@ -32,30 +32,21 @@ def unpack(payload, folder):
         start += size
 
 
-def main(module, wanted_dialect, folder):
-    import json
+def main(wanted_dialect, folder):
     import os
-    import runpy
 
-    arguments, _, payload = getattr(sys.stdin, "buffer", sys.stdin).read().partition(b"\n")
+    request, _, payload = getattr(sys.stdin, "buffer", sys.stdin).read().partition(b"\n")
     os.write(1, ("tsible-python %s\n" % dialect()).encode())
     if wanted_dialect not in ("", dialect()):
         return
-    library, scratch = os.path.join(folder, "lib"), os.path.join(folder, "tmp")
-    os.mkdir(scratch, 0o700)
+    library = os.path.join(folder, "lib")
     unpack(payload, library)
     sys.path.insert(0, library)
     del sys.argv[1:]
 
-    from ansible.module_utils import basic
+    import tsible_entry
 
-    arguments = json.loads(arguments.decode("ascii"))
-    arguments["_ansible_tmpdir"] = scratch + "/"
-    basic._ANSIBLE_ARGS = json.dumps({"ANSIBLE_MODULE_ARGS": arguments}).encode("ascii")
-    basic._ANSIBLE_PROFILE = "legacy"
-    # A module that starts itself again under another interpreter looks for these two.
-    known = {"_module_fqn": module, "_modlib_path": library}
-    runpy.run_module(module, init_globals=known, run_name="__main__", alter_sys=True)
+    tsible_entry.call(request, folder)
 
 
 main(*sys.argv[1:])

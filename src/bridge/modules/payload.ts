@@ -1,9 +1,9 @@
-// A Python module's files, packed once for all its tasks and hosts. launch.py unpacks them.
+// A Python module's files, made ready once for all its tasks and hosts.
 import { statSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { deflateSync } from 'node:zlib';
 import { isFile, readBytes } from '../../sources/files';
-import type { SourceFile } from './sources';
+import type { SourceFile, Sources } from './sources';
 
 /** Which bytecode a Python reads, as `TAG:MAGIC`; for example `cpython-311:a70d0d0a`. */
 export type Dialect = string;
@@ -11,21 +11,40 @@ export type Dialect = string;
 /** A module that imports this may start again under another Python, which could not read the first one's bytecode. */
 const RESPAWN = 'ansible/module_utils/common/respawn.py';
 
+/** Compiling `module_utils` is most of a module's time, so bytecode goes instead where the installation has it. */
 export class Payload {
   private readonly packed = new Map<Dialect | undefined, Buffer>();
+  private readonly warm = new Map<Dialect, Sources>();
+  private readonly mayRespawn: boolean;
 
-  constructor(private readonly sources: readonly SourceFile[]) {}
+  constructor(private readonly sources: Sources) {
+    this.mayRespawn = [...sources.shared, ...sources.own].some(({ name }) => name === RESPAWN);
+  }
 
-  /** Compiling `module_utils` is most of a module's time, so bytecode goes instead where the installation has it. */
+  /** For launch.py to unpack. */
   bytes(dialect?: Dialect): Buffer {
     let packed = this.packed.get(dialect);
     if (!packed) {
-      const keepsSource = dialect === undefined || this.sources.some(({ name }) => name === RESPAWN);
-      packed = pack(keepsSource ? this.sources : this.sources.map((file) => compiled(file, dialect) ?? file));
+      const all = [...this.sources.shared, ...this.sources.own];
+      packed = pack(dialect === undefined || this.mayRespawn ? all : bytecodeOf(all, dialect));
       this.packed.set(dialect, packed);
     }
     return packed;
   }
+
+  /** For a warm Python, which takes bytecode before the source beside it. */
+  files(dialect: Dialect): Sources {
+    if (!this.warm.has(dialect)) {
+      const { shared, own } = this.sources;
+      const spare = this.mayRespawn ? [...shared, ...own] : [];
+      this.warm.set(dialect, { shared: bytecodeOf(shared, dialect), own: [...bytecodeOf(own, dialect), ...spare] });
+    }
+    return this.warm.get(dialect)!;
+  }
+}
+
+function bytecodeOf(files: readonly SourceFile[], dialect: Dialect): SourceFile[] {
+  return files.map((file) => compiled(file, dialect) ?? file);
 }
 
 function pack(files: readonly SourceFile[]): Buffer {

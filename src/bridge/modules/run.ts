@@ -1,7 +1,7 @@
 // Runs a module that is a program, on the host and in one request.
 import { basename } from 'node:path';
 import { expandPath } from '../../host/expand';
-import type { CommandResult } from '../../host/host';
+import type { CommandResult, WarmPython } from '../../host/host';
 import { type ModuleContext, ModuleFailure, type ModuleResult } from '../../modules/module';
 import { dumpJson } from '../../python/json';
 import { pyStr } from '../../python/repr';
@@ -14,7 +14,7 @@ import LAUNCHER from './launch.sh';
 import { type Dialect, Payload } from './payload';
 import type { Program } from './program';
 import { NoInterpreter, readResult } from './result';
-import { gatherSources } from './sources';
+import { ENTRY, gatherSources } from './sources';
 
 const ANNOUNCEMENT = /^tsible-python ([\w-]+:[0-9a-f]+)\n/m;
 
@@ -57,17 +57,24 @@ function internalArguments({ syslog, utils }: Program, context: ModuleContext): 
 }
 
 async function runPython(program: Program, args: Dict, context: ModuleContext): Promise<CommandResult> {
-  if (!payloads.has(program)) {
-    payloads.set(program, new Payload(gatherSources(program.importName, program.content, program.utils!())));
-  }
+  const payload = payloadOf(program);
   const shebang = shebangOf(program.content);
   const interpreter = await interpreterFor(shebang.length > 0 ? shebang : ['python'], context);
   const key = JSON.stringify([context.host.machine, interpreter]);
+  const request = Buffer.from(`${dumpJson([program.importName, args])}\n`);
+  const warm = context.shortcuts ? warmPython(payload, interpreter, request) : undefined;
 
   async function attempt(dialect: Dialect | undefined): Promise<CommandResult> {
-    const words = ['python', ...interpreter, '-c', PYTHON_LAUNCHER, program.importName, dialect ?? ''];
-    const stdin = Buffer.concat([Buffer.from(`${dumpJson(args)}\n`), payloads.get(program)!.bytes(dialect)]);
-    const finished = await launch(words, stdin, context);
+    const finished = await context.host.run({
+      argv: launcher(['python', ...interpreter, '-c', PYTHON_LAUNCHER, dialect ?? '']),
+      // Packing takes a while, and a warm Python has no use for it.
+      get stdin() {
+        return Buffer.concat([request, payload.bytes(dialect)]);
+      },
+      warm,
+      environment: context.environment,
+      signal: context.signal,
+    });
     const output = finished.stdout.toString('latin1');
     const announced = ANNOUNCEMENT.exec(output)?.[1];
     if (announced === undefined) return finished;
@@ -77,6 +84,25 @@ async function runPython(program: Program, args: Dict, context: ModuleContext): 
     return { ...finished, stdout: Buffer.from(output.replace(ANNOUNCEMENT, ''), 'latin1') };
   }
   return attempt(dialects.get(key));
+}
+
+function payloadOf(program: Program): Payload {
+  if (!payloads.has(program)) {
+    payloads.set(program, new Payload(gatherSources(program.importName, program.content, program.utils!())));
+  }
+  return payloads.get(program)!;
+}
+
+/** Nothing for a command such as `env python3`, which may do something else each time. */
+function warmPython(payload: Payload, interpreter: readonly string[], stdin: Buffer): WarmPython | undefined {
+  if (!interpreter.slice(1).every((word) => word.startsWith('-'))) return undefined;
+  return {
+    interpreter,
+    entry: ENTRY,
+    sharedFiles: (dialect) => payload.files(dialect).shared,
+    ownFiles: (dialect) => payload.files(dialect).own,
+    stdin,
+  };
 }
 
 async function runFile(program: Program, args: Dict, context: ModuleContext): Promise<CommandResult> {
@@ -92,7 +118,8 @@ async function runFile(program: Program, args: Dict, context: ModuleContext): Pr
   const stdin = isEmbedded ? module : Buffer.concat([module, textToBytes(written)]);
   const scriptKind = isEmbedded ? 'embedded' : 'script';
   const kind = convention === 'binary' ? 'binary' : scriptKind;
-  return launch([kind, basename(path), String(module.length), String(stdin.length), ...interpreter], stdin, context);
+  const argv = launcher([kind, basename(path), String(module.length), String(stdin.length), ...interpreter]);
+  return context.host.run({ argv, stdin, environment: context.environment, signal: context.signal });
 }
 
 function withEmbedded(content: Buffer, args: Dict): Buffer {
@@ -113,6 +140,6 @@ async function interpreterFor([program = '', ...flags]: string[], context: Modul
   return [await expandPath(context.host, first, context.environment), ...rest, ...flags];
 }
 
-function launch(words: string[], stdin: Buffer, { host, environment, signal }: ModuleContext): Promise<CommandResult> {
-  return host.run({ argv: ['/bin/sh', '-c', LAUNCHER, 'sh', ...words], stdin, environment, signal });
+function launcher(words: readonly string[]): string[] {
+  return ['/bin/sh', '-c', LAUNCHER, 'sh', ...words];
 }

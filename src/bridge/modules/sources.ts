@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { isDirectory, isFile, readBytes } from '../../sources/files';
 import { CORE, type Collections, type FullName, splitName } from '../collections';
 import { COMMON_MARKER } from './conventions';
+import ENTRY_PROGRAM from './entry.py';
 import { importedNames } from './imports';
 
 export interface SourceFile {
@@ -11,6 +12,12 @@ export interface SourceFile {
   readonly content: Buffer;
   /** The file that it is an exact copy of. */
   readonly origin?: string;
+}
+
+export interface Sources {
+  /** What every module gets. */
+  readonly shared: readonly SourceFile[];
+  readonly own: readonly SourceFile[];
 }
 
 export interface UtilsSearch {
@@ -30,13 +37,18 @@ const ALWAYS_SENT = [
   '_internal._json._profiles._module_legacy_m2c',
 ];
 
+/** The name under which entry.py is imported. */
+export const ENTRY = 'tsible_entry';
+
 /** `importName` is the module's own dotted name, from which its relative imports start. */
-export function gatherSources(importName: string, content: Buffer, search: UtilsSearch): SourceFile[] {
+export function gatherSources(importName: string, content: Buffer, search: UtilsSearch): Sources {
   const gatherer = new Gatherer(search);
+  gatherer.addFile(ENTRY, false, Buffer.from(ENTRY_PROGRAM));
+  for (const name of ALWAYS_SENT) gatherer.need(`ansible.module_utils.${name}`);
+  const shared = gatherer.finish();
   const text = content.toString('latin1').replace(COMMON_MARKER, 'from ansible.module_utils.basic import *');
   gatherer.addFile(importName, false, Buffer.from(text, 'latin1'));
-  for (const name of ALWAYS_SENT) gatherer.need(`ansible.module_utils.${name}`);
-  return gatherer.finish();
+  return { shared, own: gatherer.finish().filter((file) => !shared.includes(file)) };
 }
 
 class Gatherer {
@@ -70,7 +82,8 @@ class Gatherer {
   /** Gives every folder an `__init__.py`, so that an Ansible installed on the host is never mixed in. */
   finish(): SourceFile[] {
     const version = `__version__ = ${JSON.stringify(this.search.version)}\n`;
-    this.files.set('ansible/__init__.py', { name: 'ansible/__init__.py', content: Buffer.from(version) });
+    const top = 'ansible/__init__.py';
+    if (!this.files.has(top)) this.files.set(top, { name: top, content: Buffer.from(version) });
     for (const path of [...this.files.keys()]) {
       const parts = path.split('/');
       for (let depth = 1; depth < parts.length; depth++) {

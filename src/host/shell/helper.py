@@ -41,6 +41,7 @@ os.umask(UMASK)
 replies = open(1, "wb", closefd=False)
 names = {}
 magic = None
+before_exit = []
 
 
 class Input(io.RawIOBase):
@@ -213,6 +214,8 @@ def greet():
     if SELINUX:
         part("selinux")
     part("server", str(os.getpid()))
+    bytecode = getattr(sys.modules.get("_frozen_importlib_external"), "MAGIC_NUMBER", b"")
+    part("bytecode", "%s:%s" % (sys.implementation.cache_tag, bytecode.hex()))
     send_start_up()
 
 
@@ -356,15 +359,24 @@ def run(cwd, *program, is_watched=False):
     send_start_up()
 
 
-def execute(cwd, program, stdin, is_watched=False):
-    """Runs `COUNT VARIABLE... ARGUMENT...`, sends what it prints, and gives its status."""
-    from subprocess import PIPE, Popen
-
+def split_program(program):
+    """From `COUNT VARIABLE... ARGUMENT...` to a whole environment and the arguments."""
     argv_start = 1 + int(program[0])
     environment = dict(os.environb)
     environment.update(variable.split(b"=", 1) for variable in program[1:argv_start])
+    return environment, program[argv_start:]
+
+
+def execute(cwd, program, stdin, is_watched=False):
+    from subprocess import PIPE, Popen
+
+    environment, argv = split_program(program)
     options = dict(cwd=cwd, env=environment, stdin=PIPE, stdout=PIPE, stderr=PIPE, bufsize=0, start_new_session=True)
-    child = about("program", lambda: Popen(program[argv_start:], **options))
+    return attend(about("program", lambda: Popen(argv, **options)), stdin, is_watched)
+
+
+def attend(child, stdin, is_watched=False):
+    """Sends what a process prints, and gives its status."""
     with Uninterrupted(), child:
         output = output_of(child, stdin)
         try:
@@ -818,8 +830,12 @@ def hardlink(path, _, target):
         stage.move_to(path)
 
 
+def extend():
+    exec(b"".join(body), globals())
+
+
 QUERIES = {b"inspect": inspect, b"list": list_tree, b"read": read, b"account": account}
-QUERIES.update({b"run": run, b"watch": watch, b"signal": send_signals})
+QUERIES.update({b"run": run, b"watch": watch, b"signal": send_signals, b"extend": extend})
 CHANGES = {b"write": write, b"mkdir": make_directory, b"attributes": change_attributes}
 CHANGES.update({b"remove": remove, b"symlink": symlink, b"hardlink": hardlink})
 
@@ -880,4 +896,6 @@ try:
     if sys.version_info >= (3, 6):
         serve()
 finally:
+    for step in before_exit:
+        attempt(step)
     os._exit(0)  # Nothing is left to tidy, and the interpreter's own ending is slow.

@@ -50,7 +50,7 @@ export function runRequest(command: Command): Request {
   return { operation, args, body: command.stdin?.length ? command.stdin : undefined };
 }
 
-function programArguments({ argv, environment }: Pick<Command, 'argv' | 'environment'>): string[] {
+export function programArguments({ argv, environment }: Pick<Command, 'argv' | 'environment'>): string[] {
   checkPath(argv[0] ?? '');
   const variables = [...(environment ?? [])].map(([name, value]) => {
     if (name === '' || name.includes('=')) throw hostError('EINVAL', name, 'illegal environment variable name');

@@ -44,7 +44,8 @@ export class Session {
   /** The server's first reply, which tells who and where it is. */
   readonly greeting: Promise<Reply>;
   ended = false;
-  greeted = false;
+  /** The greeting, once it has come. */
+  greeted?: Reply;
   /** No further task should use it. */
   isOutdated = false;
   /** A body's source is being opened, and may itself need this host. */
@@ -213,7 +214,7 @@ export class Session {
     if (!next || next.isHeld || this.unanswered.at(-1)?.call?.asksFirst) return false;
     // A source is read once, so it waits until the server is known to run.
     const { body } = next.call!;
-    return this.greeted || !(body && 'open' in body);
+    return this.greeted !== undefined || !(body && 'open' in body);
   }
 
   private flush(): void {
@@ -267,7 +268,7 @@ export class Session {
     if (exchange.sourceError && !exchange.reply.ok) exchange.reject(exchange.sourceError);
     else exchange.resolve(exchange.reply);
     this.resume();
-    this.greeted = true;
+    this.greeted ??= exchange.reply;
     if (this.unsent.length > 0) this.scheduleSending();
   }
 

@@ -20,12 +20,14 @@ import {
 import type { Transfers } from '../in-flight';
 import { checkContentSize, largestContent } from '../inspection';
 import { listThroughLinks } from '../listing';
+import { warmPythonsOf } from '../warm/warm-pythons';
 import { parseAccount, parseEntry, parseIdentity, parseInspection, parseListing, parseResult } from './parse';
 import type { Reply } from './reply';
 import { changeRequest, runRequest } from './requests';
 import type { Servers } from './servers';
 import { type Call, ConnectionLost, type Session } from './session';
 import { Stopper, type StopRules } from './stopper';
+import type { Request } from './wire';
 
 const READ_AHEAD = 1024 * 1024;
 
@@ -118,22 +120,32 @@ export class ShellHost implements Host, Cancellable {
       // Nobody waits for a task whose time is up, so the connection has to.
       return this.transfers.writes.track(new ShellHost(this.servers, this.transfers).run(command));
     }
-    const request = runRequest(command);
     signal?.throwIfAborted();
     const { session, leave } = this.enter();
+    const reply = await this.runIn(session, command).finally(leave);
+    if (reply.has('start-up')) {
+      this.servers.renewal.afterCommand((await session.greeting).text('start-up'), reply.text('start-up'));
+    }
+    signal?.throwIfAborted();
+    if (reply.overflowed) throw overflowError(command);
+    return parseResult(succeeded(reply, reply.line('subject') === 'cwd' ? cwd! : argv[0]!));
+  }
+
+  private async runIn(session: Session, command: Command): Promise<Reply> {
+    const { warm, environment } = command;
+    const pythons = warm && warmPythonsOf(session);
+    const request = warm && pythons?.forkRequest({ warm, environment });
+    const reply = await this.sendCommand(session, command, request ?? runRequest(command));
+    return warm && pythons?.wasDeclined({ warm, environment }, reply) ? this.runIn(session, command) : reply;
+  }
+
+  private sendCommand(session: Session, command: Command, request: Request): Promise<Reply> {
     const notBefore = this.servers.renewal.beforeCommand(this.servers, session.greeting);
     const onData: Call['onData'] = (part, bytes) => {
       if (part === 'stdout' || part === 'stderr') command.onOutput?.(part, bytes);
     };
     const call = { ...request, lengthy: true, asksFirst: this.deadline !== undefined, notBefore, onData };
-    const overflowError = (): Error => limitError('capturedOutput', `The output of ${argv[0]}`);
-    const reply = await this.send(session, [call], { signal, overflowError })[0]!.finally(leave);
-    if (reply.has('start-up')) {
-      this.servers.renewal.afterCommand((await session.greeting).text('start-up'), reply.text('start-up'));
-    }
-    signal?.throwIfAborted();
-    if (reply.overflowed) throw overflowError();
-    return parseResult(succeeded(reply, reply.line('subject') === 'cwd' ? cwd! : argv[0]!));
+    return this.send(session, [call], { signal: command.signal, overflowError: () => overflowError(command) })[0]!;
   }
 
   private startReading(path: string): Promise<Readable> {
@@ -212,6 +224,10 @@ async function againIfLost<T>(request: () => Promise<T>): Promise<T> {
     if (!(error instanceof ConnectionLost)) throw error;
     return request();
   }
+}
+
+function overflowError({ argv }: Command): Error {
+  return limitError('capturedOutput', `The output of ${argv[0]}`);
 }
 
 function succeeded(reply: Reply, path: string): Reply {

@@ -68,7 +68,7 @@ export class Stopper {
       signal.throwIfAborted();
       throw error;
     });
-    const isCommand = call.operation === 'run' || call.operation === 'watch';
+    const isCommand = ['run', 'watch', 'fork'].includes(call.operation);
     if (!reply?.ok || isCommand) signal.throwIfAborted();
     return reply!;
   }

@@ -7,6 +7,7 @@ import { foreseeLocalFacts } from './foreseen-local';
 import { factsOverSftp } from './over-sftp';
 import { COLLECTORS, chooseSubsets } from './subsets';
 import { type Facts, Survey } from './survey';
+import SECTIONS from './sections.sh';
 import SURVEY_SCRIPT from './survey.sh';
 
 const DEFAULT_FACT_PATH = '/etc/ansible/facts.d';
@@ -59,7 +60,7 @@ export async function gatherFacts(
   if (runsNoCommands(context.connection.route().target)) return factsOverSftp(context);
   const python = context.connection.route().target.python ?? '';
   const ask = async (wanted: readonly string[], usesNetwork: boolean): Promise<string> => {
-    const argv = ['/bin/sh', '-c', SURVEY_SCRIPT, 'sh', factPath, String(seconds), python, wanted.join(' ')];
+    const argv = ['/bin/sh', '-c', SECTIONS + SURVEY_SCRIPT, 'sh', factPath, String(seconds), python, wanted.join(' ')];
     return bytesToText((await host.run({ argv, environment, signal, usesNetwork })).stdout);
   };
   // A rehearsal gives the host's real addresses, but keeps its network from the programs among the local facts.

@@ -1,6 +1,6 @@
 import { defineModule, type ModuleContext, ModuleFailure, type ModuleResult } from '../module';
 import { when } from '../programs';
-import { expandPatterns, isPattern, parseSpec, readInstalled, type Spec } from './apt/catalogue';
+import { expandPatterns, isPattern, parseSpec, readInstalled } from './apt/catalogue';
 import { installDebs } from './apt/deb';
 import { install, remove, type Request } from './apt/install';
 import { listsTime, updateLists } from './apt/lists';
@@ -27,8 +27,7 @@ export const apt = defineModule({
     if (args.clean && context.checkMode === 'off') await aptGet(context, args, ['clean']);
 
     // An update changes nothing in dpkg's database, so both are read at once.
-    const literal = specs.filter((spec) => !isPattern(spec)).map(({ name }) => name);
-    const [cache, installed] = await Promise.all([refreshLists(context, args), readInstalled(context, literal)]);
+    const [cache, installed] = await Promise.all([refreshLists(context, args), readInstalled(context)]);
     const listsAreStale = context.checkMode !== 'off' && cache.cache_updated;
     if (listsAreStale && (args.state === 'latest' || args.upgrade !== 'no')) noteStaleLists(context);
     if (args.upgrade !== 'no' || upgradesAll) return upgrade(context, args);
@@ -82,9 +81,7 @@ async function expand(context: ModuleContext, args: AptArgs, request: Request): 
     }
     if (args.state !== 'absent') return undefined;
   }
-  const specs: Spec[] = matches.flat();
-  const names = request.specs.map(({ name }) => name);
-  return { ...request, specs, installed: await readInstalled(context, names) };
+  return { ...request, specs: matches.flat() };
 }
 
 async function upgrade(context: ModuleContext, args: AptArgs): Promise<ModuleResult> {

@@ -41,7 +41,7 @@ async function readSelection(context: ModuleContext, name: string): Promise<stri
   const { stdout } = await runProgram(context, ['dpkg', '--get-selections', name], { environment: PLAIN_LOCALE });
   const selection = /^\S+\s+(\S+)/.exec(stdout)?.[1];
   if (selection !== undefined || context.checkMode !== 'predict') return selection;
-  const wouldBeInstalled = (await readInstalled(context, [name])).versionOf(name) !== undefined;
+  const wouldBeInstalled = (await readInstalled(context)).versionOf(name) !== undefined;
   return wouldBeInstalled || givesBenefitOfDoubt(context, `the package ${name} is installed`) ? 'install' : undefined;
 }
 

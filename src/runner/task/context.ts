@@ -34,6 +34,7 @@ export function moduleContext(call: Call, control: TaskControl, deadline?: Abort
     warn: (message, topic) => whenItCounts(call, () => warnOfTask(call, message, topic)),
     templar: call.templar,
     control,
+    shortcuts: run.usesShortcuts,
     task: {
       action: info.action,
       noLog: policy.noLog,

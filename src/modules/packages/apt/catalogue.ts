@@ -3,8 +3,8 @@ import { fnmatch } from '../../../python/fnmatch';
 import { Foreseen } from '../../forecast/foreseen';
 import { noteInstallation } from '../../forecast/missing-file';
 import { type ModuleContext, ModuleFailure } from '../../module';
-import { checkName, PLAIN_LOCALE, runProgram, surveyHost, when } from '../../programs';
-import INSTALLED_SCRIPT from './installed.sh';
+import { checkName, PLAIN_LOCALE, runProgram, when } from '../../programs';
+import { readDatabase } from './database';
 
 export interface Spec {
   /** May end in `:architecture`. */
@@ -83,19 +83,19 @@ export class InstalledPackages {
   }
 }
 
-export async function readInstalled(context: ModuleContext, names: readonly string[]): Promise<InstalledPackages> {
-  const bareNames = names.map((name) => name.replace(/:.*/, ''));
-  const survey = await surveyHost(context, INSTALLED_SCRIPT, bareNames.length > 0 ? bareNames : ['dpkg']);
-  const automatic = new Set(survey.lines('automatic'));
-  const byName = new Map<string, Installed>();
-  const packages = new InstalledPackages(
-    survey.text('architecture'),
-    (name) => foreseenPackages.get(context, name) ?? byName.get(name),
+export async function readInstalled(context: ModuleContext): Promise<InstalledPackages> {
+  const database = await readDatabase(context);
+  const recorded = (plainName: string): Installed | undefined => {
+    const bare = plainName.replace(/:.*/, '');
+    const row = database
+      .rowsOf(bare)
+      .findLast((one) => packages.plainName(`${bare}:${one.architecture}`) === plainName);
+    return row && { status: row.status, version: row.version, automatic: database.isAutomatic(bare) };
+  };
+  const packages: InstalledPackages = new InstalledPackages(
+    database.architecture,
+    (name) => foreseenPackages.get(context, name) ?? recorded(name),
   );
-  for (const line of survey.lines('packages')) {
-    const [name = '', architecture, , , status = '', version = ''] = line.split(' ');
-    byName.set(packages.plainName(`${name}:${architecture}`), { status, version, automatic: automatic.has(name) });
-  }
   return packages;
 }
 

@@ -86,8 +86,7 @@ function describe(path: string, control: string): Deb {
 }
 
 async function notInstalled(context: ModuleContext, args: AptArgs, debs: readonly Deb[]): Promise<Deb[]> {
-  const names = debs.map(({ name }) => name);
-  const installed = await readInstalled(context, names);
+  const installed = await readInstalled(context);
   return debs.filter(({ name, architecture, version }) => {
     const current = installed.versionOf(`${name}:${architecture}`);
     if (current === undefined) return !args.only_upgrade;

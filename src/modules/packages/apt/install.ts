@@ -10,7 +10,6 @@ import {
   foreseenPackages,
   notePackage,
   readAvailable,
-  readInstalled,
   readProviders,
 } from './catalogue';
 import type { AptArgs } from './options';
@@ -76,8 +75,7 @@ async function choose(
   if (!available?.versions.length) {
     const providers = available ? await readProviders(context, name) : [];
     if (providers.length === 0) return missing(`No package matching '${name}' is available`);
-    const provided = await readInstalled(context, providers);
-    const provider = providers.find((one) => provided.versionOf(one) !== undefined);
+    const provider = providers.find((one) => installed.versionOf(one) !== undefined);
     if (provider) return args.state === 'latest' ? provider : undefined;
     return args.only_upgrade ? undefined : name;
   }

@@ -1,9 +1,11 @@
-# Describes the named packages from dpkg's database alone, which takes a fraction of the time that apt's lists do.
+# Describes every package from dpkg's database alone, which takes a fraction of the time that apt's lists do.
+# Listing all of them takes no longer than finding one.
 section architecture
 dpkg --print-architecture || exit
 section packages
-dpkg-query -W -f '${Package} ${Architecture} ${Status} ${Version}\n' -- "$@" 2>/dev/null
-# 1 only says that a name is unknown.
-[ $? -le 1 ] || { dpkg-query -W -- "$@" >/dev/null; exit; }
+dpkg-query -W -f '${Package} ${Architecture} ${Status} ${Version}\n' || exit
 section automatic
 awk '/^Package:/ { name = $2 } /^Auto-Installed: 1/ { print name }' /var/lib/apt/extended_states 2>/dev/null
+if [ "$(command -v dpkg-query)" -ef /usr/bin/dpkg-query ] && [ -z "$DPKG_ADMINDIR$DPKG_ROOT" ]; then
+  section usual-database
+fi

@@ -7,6 +7,7 @@ import { type Output, runProgram, when } from '../../programs';
 import { noteSimulation } from './catalogue';
 import { rehearsalEnvironment } from '../forecast';
 import { foreseeContents, foreseeServicesOfInstalled } from './contents';
+import { forgetDatabase } from './database';
 import type { AptArgs } from './options';
 import WITH_POLICY from './with-policy.sh';
 
@@ -33,6 +34,7 @@ export async function runApt(context: ModuleContext, args: RunArgs, argv: readon
   const wrapped = [...when(setsPolicy, '/bin/sh', '-c', WITH_POLICY, 'sh', String(args.policy_rc_d)), ...argv];
   const deadline = Date.now() + (args.lock_timeout ?? 0) * 1000;
   const environment = { ...UNATTENDED, ...rehearsalEnvironment(context) };
+  if (context.checkMode === 'off') await forgetDatabase(context);
   for (;;) {
     const output = await runProgram(context, wrapped, { environment, usesNetwork: args.usesNetwork, isShown: true });
     if (output.rc === 0 || !LOCK_IS_HELD.test(output.stderr) || Date.now() >= deadline) return output;
