@@ -1,3 +1,5 @@
+import type { Shelf } from './ahead/shelf';
+
 /** Work that has begun and not yet ended. */
 export class InFlight {
   private readonly work = new Set<Promise<unknown>>();
@@ -23,6 +25,8 @@ export class InFlight {
 export interface Transfers {
   /** What must end before the connection may. */
   readonly writes: InFlight;
+  /** Is told of each command and change. */
+  readonly shelf?: Shelf;
   /** Aborts when the run is ending. Writes still finish then, but a validator is not waited for long. */
   readonly interruption?: AbortSignal;
   readonly progress?: (progress: { path: string; bytes: number; total: number }) => void;

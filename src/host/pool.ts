@@ -3,6 +3,7 @@ import { TsibleError } from '../errors/error';
 import type { Link } from '../transport/link';
 import { containerLink, localLink } from '../transport/local';
 import { SshLinks } from '../transport/ssh/links';
+import { ReadingAhead, type Upcoming } from './ahead/reading-ahead';
 import { accountNames } from './controller/accounts';
 import { Controller } from './controller/controller';
 import { Descriptors } from './descriptors';
@@ -61,7 +62,7 @@ class Pool implements HostPool {
     const target = { ...CONTROLLER, helper: process.env.TSIBLE_HELPER !== 'off' };
     this.controllerServers = this.serversFor(target);
     // It reports no progress: what reaches the controller is reported by the host that it comes from.
-    const transfers = { writes: this.writes, interruption: this.ending.signal };
+    const transfers = { writes: this.writes, shelf: options.shelf, interruption: this.ending.signal };
     this.controller = new Controller(new ShellHost(this.controllerServers, transfers), this.writes);
   }
 
@@ -73,6 +74,13 @@ class Pool implements HostPool {
     if (sftp && needed)
       throw new TsibleError(`Cannot become ${needed.user} over SFTP, which runs no commands`, { code: 'become' });
     return sftp ?? new ShellHost(this.serversFor(target, needed), this.transfersOf(target));
+  }
+
+  readingAhead(target: Target, become: Become | undefined, upcoming: Upcoming): ReadingAhead | undefined {
+    const { shelf } = this.options;
+    if (!shelf?.isOpen || !target.helper || target.connection === 'local') return undefined;
+    const host = this.host(target, become);
+    return host instanceof ShellHost ? new ReadingAhead(host, shelf, upcoming) : undefined;
   }
 
   lastingLink(target: Target): Link {
@@ -122,6 +130,7 @@ class Pool implements HostPool {
   private transfersOf({ name }: Target): Transfers {
     return {
       writes: this.writes,
+      shelf: this.options.shelf,
       interruption: this.ending.signal,
       progress: (progress) => this.options.transferred?.({ name, ...progress }),
     };

@@ -1,5 +1,7 @@
 import type { Link } from '../transport/link';
 import type { Destination } from '../transport/ssh/destination';
+import type { ReadingAhead, Upcoming } from './ahead/reading-ahead';
+import type { Shelf } from './ahead/shelf';
 import type { Host } from './host';
 
 /** How to reach a machine, from a host's variables and the command line. Unset fields are left to ssh_config. */
@@ -53,6 +55,8 @@ export interface HostPool {
    * Take one for each task: servers are renewed between them.
    */
   host(target: Target, become?: Become, entrance?: Entrance): Host;
+  /** `host` for a task that reads ahead. Nothing where that cannot be done, or would save no time. */
+  readingAhead(target: Target, become: Become | undefined, upcoming: Upcoming): ReadingAhead | undefined;
   /** A target's link, which from now on stays open until the pool closes. `reset` then only renews its servers. */
   lastingLink(target: Target): Link;
   /** This machine as the current user, for sources and for fetched files. Its `machine` equals a local target's. */
@@ -69,6 +73,8 @@ export interface HostPoolOptions {
   /** Asks the person at the terminal. Absent when there is none. */
   readonly ask?: (question: string, options: { readonly secret: boolean }) => Promise<string>;
   readonly warn: (message: string) => void;
+  /** Where to keep what is read ahead. */
+  readonly shelf?: Shelf;
   /** Aborts on Ctrl-C. */
   readonly interruption?: AbortSignal;
   /** Progress of a long transfer. */

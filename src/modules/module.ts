@@ -1,5 +1,6 @@
 import type { ErrorCode } from '../errors/codes';
 import { TsibleError } from '../errors/error';
+import type { Look } from '../host/ahead/answers';
 import type { Dict, Loose, Value } from '../python/values';
 import type { ModuleContext } from './context';
 
@@ -73,6 +74,14 @@ export type ModuleResult = {
   readonly [key: string]: Loose;
 };
 
+/** A task whose turn has not come, as far as it can be rendered. */
+export interface TaskPreview {
+  /** As text, by its own name and not an alias. */
+  option(name: string): string | undefined;
+  fact(name: string): Value | undefined;
+  readonly diff: boolean;
+}
+
 export interface ModuleDeclaration<Table extends OptionTable = OptionTable> {
   /** The short name. */
   readonly name: string;
@@ -96,6 +105,8 @@ export interface ModuleDeclaration<Table extends OptionTable = OptionTable> {
   readonly unrendered?: readonly string[];
   /** The arguments that go to `rest` become variables, so text in them keeps its marks. */
   readonly storesArguments?: boolean;
+  /** Those variables are the host's own, so later tasks are guessed with them. */
+  readonly setsVariables?: true;
   /** The option that names a template file, for a survey to read. */
   readonly rendersFile?: string;
   readonly mutuallyExclusive?: readonly (readonly string[])[];
@@ -117,6 +128,12 @@ export interface ModuleDeclaration<Table extends OptionTable = OptionTable> {
   readonly isUsersCode?: true;
   /** It only inspects and changes a few paths, so the items of its loop may share their round trips. */
   readonly batches?: true;
+  /** What it will ask its host first, so that this can be read ahead. It must never wait, and act only through hosts. */
+  looksAt?(task: TaskPreview): readonly Look[];
+  /** Its work ends with a command on its host, so the next tasks' files can be read in the same round trip. */
+  readonly endsWithCommand?: true;
+  /** It neither waits nor changes any machine, so what was read ahead outlasts it. */
+  readonly isInstant?: boolean;
   /** It writes the controller's files, so a run that uses it gets ready for that while it logs in. */
   readonly writesOnController?: true;
   /** It gives the facts that the task's `environment` may use, so one that cannot be rendered yet is left out. */

@@ -1,4 +1,7 @@
+import type { ReadingAhead } from '../host/ahead/reading-ahead';
+import { Shelf } from '../host/ahead/shelf';
 import { withDeadline } from '../host/deadline';
+import { delegating } from '../host/delegate';
 import type { Host } from '../host/host';
 import { dryRunHost } from '../host/memory/dry-run-host';
 import { MachineMemory } from '../host/memory/machine-memory';
@@ -6,6 +9,7 @@ import { writeThroughHost } from '../host/memory/write-through-host';
 import { createHostPool } from '../host/pool';
 import type { HostPool, HostPoolOptions } from '../host/target';
 import type { Journal, Origin } from '../journal/journal';
+import { outsideWork } from '../templating/slow-lookups';
 import type { ForeseenFiles } from '../templating/templar';
 import { foreseenFiles } from './foreseen-files';
 import type { RunOptions } from './options';
@@ -18,6 +22,8 @@ export class Machines {
   readonly rehearsal?: Rehearsal;
   /** What a dry run would have left on the controller. */
   readonly foreseenFiles: ForeseenFiles;
+  /** What was read ahead. */
+  readonly shelf = new Shelf(outsideWork);
   private opened?: HostPool;
   private readonly memories = new Map<string, MachineMemory>();
 
@@ -34,7 +40,7 @@ export class Machines {
   }
 
   get pool(): HostPool {
-    return (this.opened ??= createHostPool(this.poolOptions));
+    return (this.opened ??= createHostPool({ ...this.poolOptions, shelf: this.shelf }));
   }
 
   /** How a task with this `check_mode` keyword runs. */
@@ -53,6 +59,23 @@ export class Machines {
     }
     const foreseen = predicting ? dryRunHost(guarded, this.memoryOf(host.machine)) : guarded;
     return mode === 'isolated' ? dryRunHost(foreseen, new MachineMemory()) : foreseen;
+  }
+
+  /** `view` for a task that reads ahead. What a journal saves is read afresh, since it may be the only copy. */
+  viewAhead(ahead: ReadingAhead, mode: CheckMode, origin: Origin): Host {
+    const view = this.view(ahead.host, mode, origin);
+    if (!this.journal || mode !== 'off') return view;
+    return {
+      ...delegating(view),
+      apply(changes) {
+        ahead.stopAnswering();
+        return view.apply(changes);
+      },
+      run(command) {
+        ahead.stopAnswering();
+        return view.run(command);
+      },
+    };
   }
 
   async close(): Promise<void> {

@@ -87,6 +87,10 @@ export class Run {
     return this.options.signal?.aborted ?? false;
   }
 
+  get readsAhead(): boolean {
+    return this.usesShortcuts && !this.stepping && !this.machines.rehearsal;
+  }
+
   stateOf(host: string): HostState {
     let state = this.hostStates.get(host);
     if (!state) this.hostStates.set(host, (state = new HostState()));

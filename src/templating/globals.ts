@@ -9,7 +9,7 @@ import { OMITTED } from './language/finished';
 import { Attributes, Namespace } from './language/objects';
 import { Undefined } from './language/undefined';
 import type { PluginHost } from './plugin';
-import { steadyAnswer } from './slow-lookups';
+import { steadyValue } from './slow-lookups';
 import { OMIT, TemplateError } from './templar';
 
 export function globalValue(name: string, host: PluginHost): Value | undefined {
@@ -36,7 +36,7 @@ export function globalValue(name: string, host: PluginHost): Value | undefined {
     case 'now':
       return pyFunction(name, ['utc?', 'fmt?'], ({ utc = false, fmt }) => {
         host.noteChance();
-        const now = steadyAnswer(name, [utc], () => PyDate.at(new Date(), isTruthy(utc))) as PyDate;
+        const now = steadyValue(name, [utc], () => PyDate.at(new Date(), isTruthy(utc))) as PyDate;
         const format = optionalText(fmt);
         return format ? now.strftime(format) : now;
       });

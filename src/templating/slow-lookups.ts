@@ -26,7 +26,28 @@ interface Rendering {
 const STOPPED = new Error('a render was stopped for a slow lookup');
 const MOST_UNUSED_ANSWERS = 20;
 
+/** A render that is stopped from the start can ask nothing. */
+const GUESSING: Rendering = {
+  stoppedAt: { name: '', args: [], work: { block: () => null, wait: () => Promise.resolve(null) } },
+};
+
 let current: Rendering | undefined;
+let answersGiven = 0;
+
+/** Grows whenever a lookup or a plugin has run, which may have changed anything. */
+export function outsideWork(): number {
+  return answersGiven;
+}
+
+/** Renders ahead of a task's turn. Gives nothing if that would take a lookup, a plugin or a value that varies. */
+export function guess<T>(work: () => T): T | undefined {
+  try {
+    return within(GUESSING, work);
+  } catch (error) {
+    if (error === STOPPED) return undefined;
+    throw error;
+  }
+}
 
 /**
  * Runs `work` without blocking on its lookups, each of which runs once. `work` itself may run many times, so it must only
@@ -55,6 +76,7 @@ async function answerQuestion(rendering: Rendering, question: Question, signal?:
     (value): Answer => ({ value }),
     (error: unknown): Answer => ({ error }),
   );
+  answersGiven++;
   signal?.throwIfAborted();
   record.add(question.name, question.args, answer);
   record.rewind();
@@ -73,7 +95,7 @@ function within<T>(rendering: Rendering | undefined, work: () => T): T {
 
 /** The answer of something that may take long. `name` and `args` tell one question from another. */
 export function slowAnswer(name: string, given: Value[], work: SlowWork): Value {
-  if (!current) return work.block();
+  if (!current) return counted(() => work.block());
   if (current.stoppedAt) throw STOPPED;
   const args = given.map(copyOf);
   const known = current.record?.take(name, args);
@@ -84,6 +106,16 @@ export function slowAnswer(name: string, given: Value[], work: SlowWork): Value 
 
 /** The answer of something quick that has an effect or may differ next time, such as a random number or a file's text. */
 export function steadyAnswer(name: string, given: Value[], work: () => Value): Value {
+  return steadyValue(name, given, () => counted(work));
+}
+
+function counted(work: () => Value): Value {
+  answersGiven++;
+  return work();
+}
+
+/** The same for what is known to change nothing, such as the time. */
+export function steadyValue(name: string, given: Value[], work: () => Value): Value {
   if (!current) return work();
   if (current.stoppedAt) throw STOPPED;
   const args = given.map(copyOf);

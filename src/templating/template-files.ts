@@ -13,7 +13,7 @@ import { statOf } from '../sources/files';
 import { foldersAlong } from '../sources/search-path';
 import { isVault } from '../vault/cipher';
 import { accounts } from './controller';
-import { steadyAnswer } from './slow-lookups';
+import { steadyValue } from './slow-lookups';
 import type { SourceFile } from './sources';
 import { type FileTemplateOptions, TemplateError, type TemplateSurroundings, type Variables } from './templar';
 
@@ -86,7 +86,7 @@ export function withTemplateVariables(
   options: FileTemplateOptions,
   surroundings: TemplateSurroundings,
 ): Variables {
-  const runDate = steadyAnswer('template_run_date', [], () => PyDate.at(new Date()));
+  const runDate = steadyValue('template_run_date', [], () => PyDate.at(new Date()));
   const added = new Map<string, () => Value>([
     ['template_host', hostname],
     ['template_path', () => options.name ?? path],

@@ -16,6 +16,7 @@ export function declareProgram(program: Program, prepare: (args: Dict) => Dict =
     freeForm: TAKES_FREE_FORM.test(program.name) ? '_raw_params' : undefined,
     effects: 'commands',
     bridged: true,
+    endsWithCommand: true,
     async run({ _arguments: args }, context) {
       const { runProgram } = await import('./run');
       return runProgram(program, prepare(args), context);

@@ -3,7 +3,7 @@
 import { type Change, type Host, HostError, type WriteChange } from '../host';
 import { dryRunHost } from '../memory/dry-run-host';
 import { MachineMemory } from '../memory/machine-memory';
-import { askingOnce } from './read-ahead';
+import { askingOnce } from './asking-once';
 import { refuseBatch } from './refusal';
 import { LARGEST_BATCHED_FILE, smallFilesOnly } from './small-files';
 

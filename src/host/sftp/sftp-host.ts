@@ -107,7 +107,8 @@ export class SftpHost implements Host, Cancellable {
       }
       return states;
     };
-    return this.transfers.writes.track(this.busy.track(this.inTurn(applyAll)));
+    const afterEffect = this.transfers.shelf?.beforeEffect(this);
+    return this.transfers.writes.track(this.busy.track(this.inTurn(applyAll))).finally(afterEffect);
   }
 
   async account(kind: 'user' | 'group', key: string | number): Promise<Account | undefined> {

@@ -789,6 +789,7 @@ serve() {
       watch) answer run "$@" ;;
       list) answer list_tree "$@" ;;
       read) answer read_file "$@" ;;
+      glance) false ;; # A shell cannot read a file and leave its access time as it was.
       signal) answer send_signals "$@" ;;
       mkdir) answer change make_directory "$@" ;;
       attributes) answer change change_attributes "$@" ;;

@@ -17,6 +17,7 @@ import _signal as signal  # The public module takes longer to load than all the 
 
 CHUNK = 1 << 20
 SMALL_FILE = 1 << 14
+LARGEST_GLANCED = 1 << 18
 HELD_OUTPUT = 32 << 20
 UNBLOCKED_WRITE = 4000  # With its heading, this fits a pipe that is ready for writing.
 LEASE_SECONDS = 60
@@ -216,7 +217,19 @@ def greet():
     part("server", str(os.getpid()))
     bytecode = getattr(sys.modules.get("_frozen_importlib_external"), "MAGIC_NUMBER", b"")
     part("bytecode", "%s:%s" % (sys.implementation.cache_tag, bytecode.hex()))
+    part("disks", attempt(own_disks) or b"")
     send_start_up()
+
+
+def own_disks():
+    """This kernel's name, and the devices that no other kernel can write to."""
+    boot_id = "/proc/sys/kernel/random/boot_id"
+    if os.stat(boot_id).st_dev != os.stat("/proc").st_dev:
+        return None  # A container has been given a name of its own, and may still share its disks.
+    with open(boot_id, "rb") as kernel, open("/proc/self/mountinfo", "rb") as mounts:
+        disks = (line for line in mounts if line.partition(b" - ")[2].startswith((b"ext4 ", b"xfs ")))
+        devices = {os.makedev(*map(int, line.split()[2].split(b":"))) for line in disks}
+        return kernel.read() + b" ".join(b"%d" % device for device in devices)
 
 
 def find_start_up_paths(listed):
@@ -239,6 +252,48 @@ def send_start_up():
 
 def inspect(path, largest, algorithms, details):
     real = os.path.realpath(path)
+    target = send_place(path, real)
+    if not target:
+        return
+    file = stat.S_ISREG(target.st_mode) and attempt(open_regular, path)
+    if file and target.st_size <= int(largest):
+        send_content(file)
+    elif file:
+        file.close()
+        for algorithm in algorithms.decode().split():
+            part(algorithm, attempt(digest, path, algorithm) or "")
+    send_details(path, real, target, details)
+
+
+def glance(path, largest, algorithms, details):
+    """Answers as `inspect` does, for a task that may never run. It fails sooner than take long or leave a trace."""
+    real = os.path.realpath(path)
+    if real.startswith((b"/proc/", b"/sys/", b"/dev/")):
+        raise Failure("ENOTSUP")
+    target = send_place(path, real)
+    if not target:
+        return
+    wants_content = target.st_size <= int(largest)
+    if not (stat.S_ISREG(target.st_mode) and (wants_content or algorithms or b"mime" in details)):
+        return send_details(path, real, target, details)
+    if target.st_size > LARGEST_GLANCED:
+        raise Failure("ENOTSUP")
+    with open(os.open(path, os.O_RDONLY | os.O_NONBLOCK | os.O_NOATIME), "rb") as file:
+        content = file.read(LARGEST_GLANCED + 1)
+        if len(content) != target.st_size:
+            raise Failure("ESTALE")
+        if wants_content:
+            part("content", content)
+        for algorithm in [] if wants_content else algorithms.decode().split():
+            hashed = new_hash(algorithm, len(content) < SMALL_FILE)
+            hashed.update(content)
+            part(algorithm, hashed.hexdigest())
+        os.lseek(file.fileno(), 0, os.SEEK_SET)
+        send_details(path, real, target, details, file.fileno() if content else None)
+
+
+def send_place(path, real):
+    """Gives the state of what the path leads to, if there is anything."""
     ancestor = os.path.dirname(real)
     while not os.path.isdir(ancestor):
         ancestor = os.path.dirname(ancestor)
@@ -254,19 +309,16 @@ def inspect(path, largest, algorithms, details):
             part("target", describe(real, target))
     except OSError as error:
         return part("obstacle", errno.errorcode[error.errno])
-    file = stat.S_ISREG(target.st_mode) and attempt(open_regular, path)
-    if file and target.st_size <= int(largest):
-        send_content(file)
-    elif file:
-        file.close()
-        for algorithm in algorithms.decode().split():
-            part(algorithm, attempt(digest, path, algorithm) or "")
+    return target
+
+
+def send_details(path, real, target, details, fd=None):
     if b"access" in details:
         part("access", "".join(may for may, bit in zip("rwx", (os.R_OK, os.W_OK, os.X_OK)) if os.access(path, bit)))
     if b"flags" in details:
         part("flags", has_program("lsattr") and attempt(flags_of, real, target) or "")
     if b"mime" in details:
-        part("mime", has_program("file") and attempt(mime_of, real) or "")
+        part("mime", has_program("file") and (mime_of_open(fd) if fd else attempt(mime_of, real)) or "")
 
 
 def flags_of(path, info):
@@ -285,10 +337,22 @@ def flags_of(path, info):
 
 def mime_of(path):
     """What `file` prints. Its library answers some forty times sooner than the program, which starts slowly."""
+    if not has_magic():
+        return tool("file", "-b", "--mime-type", "--mime-encoding", path)
+    return magic.magic_file(magic.cookie, path)
+
+
+def mime_of_open(fd):
+    if not has_magic():
+        raise Failure("ENOTSUP")
+    return magic.magic_descriptor(magic.cookie, fd)
+
+
+def has_magic():
     global magic
     if magic is None:
         magic = attempt(load_magic) or False
-    return magic(path) if magic else tool("file", "-b", "--mime-type", "--mime-encoding", path)
+    return bool(magic)
 
 
 def load_magic():
@@ -296,9 +360,9 @@ def load_magic():
 
     library = CDLL("libmagic.so.1")
     library.magic_open.restype = c_void_p
-    library.magic_file.restype = c_char_p
-    cookie = c_void_p(library.magic_open(MAGIC_MIME))
-    return cookie and library.magic_load(cookie, None) == 0 and (lambda path: library.magic_file(cookie, path))
+    library.magic_file.restype = library.magic_descriptor.restype = c_char_p
+    library.cookie = c_void_p(library.magic_open(MAGIC_MIME))
+    return library.cookie and library.magic_load(library.cookie, None) == 0 and library
 
 
 def send_content(file):
@@ -834,7 +898,7 @@ def extend():
     exec(b"".join(body), globals())
 
 
-QUERIES = {b"inspect": inspect, b"list": list_tree, b"read": read, b"account": account}
+QUERIES = {b"inspect": inspect, b"glance": glance, b"list": list_tree, b"read": read, b"account": account}
 QUERIES.update({b"run": run, b"watch": watch, b"signal": send_signals, b"extend": extend})
 CHANGES = {b"write": write, b"mkdir": make_directory, b"attributes": change_attributes}
 CHANGES.update({b"remove": remove, b"symlink": symlink, b"hardlink": hardlink})

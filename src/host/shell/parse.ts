@@ -1,4 +1,5 @@
 // What the servers' replies mean.
+import type { Disks } from '../ahead/disks';
 import { checksumsOf } from '../checksums';
 import { readReport, reportedError } from '../errno';
 import type { Account, CommandResult, FileInfo, Identity, Inspection, InspectOptions, Listing } from '../host';
@@ -27,6 +28,11 @@ export function parseIdentity(reply: Reply): Identity {
     environment: new Map(variables),
     selinux: reply.has('selinux'),
   };
+}
+
+export function parseDisks(greeting: Reply): Disks | undefined {
+  const [kernel, ...devices] = greeting.text('disks').split(/\s+/).filter(Boolean);
+  return kernel === undefined ? undefined : { kernel, devices: new Set(devices.map(BigInt)) };
 }
 
 /** The `entry` part, with its `link`. */

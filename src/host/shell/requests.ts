@@ -1,8 +1,14 @@
-// Changes and commands as the servers take them. An empty argument stands for one that was not given.
+// Questions, changes and commands as the servers take them. An empty argument stands for one that was not given.
 import { checkNoNul, checkPath, hostError } from '../errno';
-import type { Attributes, Change, Command, WriteChange } from '../host';
+import type { Attributes, Change, Command, InspectOptions, WriteChange } from '../host';
+import { largestContent } from '../inspection';
 import { changedPath } from '../changed-path';
 import type { Request } from './wire';
+
+export function inspectArguments(path: string, options: InspectOptions): string[] {
+  const details = (['access', 'flags', 'mime'] as const).filter((detail) => options[detail]);
+  return [path, String(largestContent(options)), (options.checksums ?? []).join(' '), details.join(' ')];
+}
 
 /** A change that is not the first of its series is skipped once one has failed. */
 export function changeRequest(change: Change, first: boolean): Request {
@@ -45,7 +51,7 @@ function writeArguments({ expect, backup, unsafeWrites, validate }: WriteChange)
 
 export function runRequest(command: Command): Request {
   const args = [command.cwd ?? '', ...programArguments(command)];
-  for (const argument of args) checkNoNul(argument, command.argv[0]!);
+  checkNoNul(command.cwd ?? '', command.argv[0]!);
   const operation = command.onOutput ? 'watch' : 'run';
   return { operation, args, body: command.stdin?.length ? command.stdin : undefined };
 }
@@ -56,5 +62,6 @@ export function programArguments({ argv, environment }: Pick<Command, 'argv' | '
     if (name === '' || name.includes('=')) throw hostError('EINVAL', name, 'illegal environment variable name');
     return `${name}=${value}`;
   });
+  for (const word of [...variables, ...argv]) checkNoNul(word, argv[0]!);
   return [String(variables.length), ...variables, ...argv];
 }

@@ -1,11 +1,13 @@
 import { UnreachableError } from '../../errors/error';
 import type { Channel } from '../../transport/link';
+import type { Disks } from '../ahead/disks';
 import { randomToken } from '../checksums';
 import type { StreamedContent } from '../host';
 import { START_UP_PATHS } from '../renewal';
 import { within } from '../waiting';
 import type { Launched } from './launch';
 import type { Launcher } from './launcher';
+import { parseDisks } from './parse';
 import { Reply } from './reply';
 import { chunksOf, encodeRequest, END_OF_STREAM, PartSplitter, type Request } from './wire';
 
@@ -46,6 +48,8 @@ export class Session {
   ended = false;
   /** The greeting, once it has come. */
   greeted?: Reply;
+  /** Known from the greeting, where the server can tell. */
+  disks?: Disks;
   /** No further task should use it. */
   isOutdated = false;
   /** A body's source is being opened, and may itself need this host. */
@@ -68,6 +72,10 @@ export class Session {
     this.greeting.catch(() => {});
     this.ending = new Promise((resolve) => (this.announceEnd = resolve));
     void this.start();
+  }
+
+  get isDriver(): boolean {
+    return this.greeted !== undefined && !this.greeted.has('bytecode');
   }
 
   get load(): number {
@@ -268,6 +276,7 @@ export class Session {
     if (exchange.sourceError && !exchange.reply.ok) exchange.reject(exchange.sourceError);
     else exchange.resolve(exchange.reply);
     this.resume();
+    if (!this.greeted) this.disks = parseDisks(exchange.reply);
     this.greeted ??= exchange.reply;
     if (this.unsent.length > 0) this.scheduleSending();
   }

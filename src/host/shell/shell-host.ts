@@ -1,5 +1,6 @@
 import { Readable } from 'node:stream';
 import { limitError } from '../../errors/limits';
+import { type Disks, staysOn } from '../ahead/disks';
 import type { Cancellable } from '../deadline';
 import { checkPath, damagedContent, reportedError } from '../errno';
 import {
@@ -18,12 +19,12 @@ import {
   ValidationError,
 } from '../host';
 import type { Transfers } from '../in-flight';
-import { checkContentSize, largestContent } from '../inspection';
+import { checkContentSize } from '../inspection';
 import { listThroughLinks } from '../listing';
 import { warmPythonsOf } from '../warm/warm-pythons';
 import { parseAccount, parseEntry, parseIdentity, parseInspection, parseListing, parseResult } from './parse';
 import type { Reply } from './reply';
-import { changeRequest, runRequest } from './requests';
+import { changeRequest, inspectArguments, runRequest } from './requests';
 import type { Servers } from './servers';
 import { type Call, ConnectionLost, type Session } from './session';
 import { Stopper, type StopRules } from './stopper';
@@ -41,7 +42,7 @@ export class ShellHost implements Host, Cancellable {
   private waiting = 0;
 
   constructor(
-    private readonly servers: Servers,
+    readonly servers: Servers,
     private readonly transfers: Transfers,
     private readonly deadline?: AbortSignal,
   ) {}
@@ -68,13 +69,23 @@ export class ShellHost implements Host, Cancellable {
 
   async inspect(path: string, options: InspectOptions = {}): Promise<Inspection> {
     checkPath(path);
-    const details = (['access', 'flags', 'mime'] as const).filter((detail) => options[detail]);
-    const args = [path, String(largestContent(options)), (options.checksums ?? []).join(' '), details.join(' ')];
-    const reply = succeeded(await this.query({ operation: 'inspect', args }), path);
+    const reply = succeeded(await this.query({ operation: 'inspect', args: inspectArguments(path, options) }), path);
     if (reply.overflowed) throw limitError('editedFile', path);
     const inspection = parseInspection(reply, options);
     checkContentSize(path, inspection.target, options);
     return inspection;
+  }
+
+  /** `inspect` for a task whose turn has not come. It leaves no trace, and fails sooner than take long. */
+  async glance(path: string, options: InspectOptions): Promise<Reply> {
+    checkPath(path);
+    const { session, leave } = this.enter();
+    return session.send({ operation: 'glance', args: inspectArguments(path, options) }).finally(leave);
+  }
+
+  /** The server that took the latest request. */
+  get lastSession(): Session | undefined {
+    return this.session;
   }
 
   async list(path: string, options: ListOptions = {}): Promise<Listing> {
@@ -96,22 +107,29 @@ export class ShellHost implements Host, Cancellable {
     if (calls.length === 0) return [];
     const { session, leave } = this.enter();
     const validates = changes.some((change) => change.kind === 'write' && change.validate);
+    const afterEffect = this.transfers.shelf?.beforeEffect(this);
     const replies = this.send(session, calls, validates ? { interruption: this.transfers.interruption } : {});
     const outcomes = await this.transfers.writes.track(Promise.allSettled(replies)).finally(leave);
     this.servers.renewal.afterChanges(changes);
-    return outcomes.map((outcome, index) => {
-      if (outcome.status === 'fulfilled' && outcome.value.ok) return parseEntry(outcome.value);
-      const error: unknown =
-        outcome.status === 'rejected' ? outcome.reason : changeError(outcome.value, changes[index]!);
-      if (error instanceof HostError) error.applied = index;
-      throw error;
-    });
+    let confinedTo: Disks | undefined;
+    try {
+      const states = statesOf(outcomes, changes);
+      if (session.disks && staysOn(session.disks, changes, states)) confinedTo = session.disks;
+      return states;
+    } finally {
+      afterEffect?.(confinedTo);
+    }
   }
 
   async account(kind: 'user' | 'group', key: string | number): Promise<Account | undefined> {
-    if (!/^[^-:\0\n][^:\0\n]*$/.test(String(key))) return undefined;
-    const reply = await this.query({ operation: 'account', args: [kind === 'user' ? 'passwd' : 'group', String(key)] });
-    return parseAccount(reply.line('account'), kind);
+    const reply = await this.accountReply(kind, String(key));
+    return reply && parseAccount(reply.line('account'), kind);
+  }
+
+  /** Nothing for a name that no account can have. */
+  async accountReply(kind: 'user' | 'group', key: string): Promise<Reply | undefined> {
+    if (!/^[^-:\0\n][^:\0\n]*$/.test(key)) return undefined;
+    return this.query({ operation: 'account', args: [kind === 'user' ? 'passwd' : 'group', key] });
   }
 
   async run(command: Command): Promise<CommandResult> {
@@ -145,7 +163,9 @@ export class ShellHost implements Host, Cancellable {
       if (part === 'stdout' || part === 'stderr') command.onOutput?.(part, bytes);
     };
     const call = { ...request, lengthy: true, asksFirst: this.deadline !== undefined, notBefore, onData };
-    return this.send(session, [call], { signal: command.signal, overflowError: () => overflowError(command) })[0]!;
+    const rules = { signal: command.signal, overflowError: () => overflowError(command) };
+    const afterEffect = this.transfers.shelf?.beforeEffect(this);
+    return this.send(session, [call], rules)[0]!.finally(afterEffect);
   }
 
   private startReading(path: string): Promise<Readable> {
@@ -233,6 +253,18 @@ function overflowError({ argv }: Command): Error {
 function succeeded(reply: Reply, path: string): Reply {
   if (!reply.ok) throw reportedError(reply.text('error'), path);
   return reply;
+}
+
+function statesOf(
+  outcomes: readonly PromiseSettledResult<Reply>[],
+  changes: readonly Change[],
+): (FileInfo | undefined)[] {
+  return outcomes.map((outcome, index) => {
+    if (outcome.status === 'fulfilled' && outcome.value.ok) return parseEntry(outcome.value);
+    const error: unknown = outcome.status === 'rejected' ? outcome.reason : changeError(outcome.value, changes[index]!);
+    if (error instanceof HostError) error.applied = index;
+    throw error;
+  });
 }
 
 /** A server names the `subject` of an error when that is not the change's own path. */

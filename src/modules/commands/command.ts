@@ -7,6 +7,7 @@ export const command = defineModule({
   name: 'command',
   summary: 'Run a program, without a shell',
   effects: 'commands',
+  endsWithCommand: true,
   detaches: true,
   freeForm: 'cmd',
   options: {

@@ -7,6 +7,7 @@ export const shell = defineModule({
   name: 'shell',
   summary: 'Run text in a shell',
   effects: 'commands',
+  endsWithCommand: true,
   detaches: true,
   freeForm: 'cmd',
   options: {

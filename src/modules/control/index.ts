@@ -26,4 +26,5 @@ const declarations: ModuleDeclaration[] = [
 export const controlModules: ModuleDeclaration[] = declarations.map((module) => ({
   ...module,
   staysOnController: true,
+  isInstant: module !== pause,
 }));

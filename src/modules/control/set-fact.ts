@@ -20,6 +20,7 @@ export const setFact = defineModule({
   },
   rest: 'key_value',
   storesArguments: true,
+  setsVariables: true,
   run({ cacheable, key_value: given }, { control, templar }) {
     if (given.size === 0) {
       throw new ModuleFailure('No key/value pairs provided, at least one is required for this action to succeed');

@@ -4,6 +4,7 @@ import { writeOptions } from './common/options';
 import { type BlockEdit, DEFAULT_MARKER, editBlock, markerLines } from './text/block';
 import { contentAndAttributeDiffs, editTextFile, textOptions } from './text/edit-text';
 import { fromByteString, linesOf } from './text/lines';
+import { looksOfEdit } from './common/looks';
 
 export const blockinfile = defineModule({
   name: 'blockinfile',
@@ -11,6 +12,7 @@ export const blockinfile = defineModule({
   effects: 'files',
   refusesNullForDefault: true,
   batches: true,
+  looksAt: looksOfEdit,
   options: {
     path: { type: 'path', required: true, aliases: ['dest', 'destfile', 'name'], summary: 'The file to edit.' },
     state: { type: 'str', default: 'present', choices: ['absent', 'present'], summary: 'Whether the block is wanted.' },

@@ -11,12 +11,14 @@ import { installFile } from './copy/install';
 import { copyOnHost } from './copy/on-host';
 import { installOptions } from './copy/options';
 import { bytesSource } from './copy/source';
+import { looksOfInstall } from './common/looks';
 
 export const copy = defineModule({
   name: 'copy',
   summary: 'Put a file, a tree or given content on the host.',
   effects: 'files',
   batches: true,
+  looksAt: looksOfInstall,
   options: {
     src: { type: 'str', summary: 'A file or directory, looked for in files/. Ending in / it means the contents.' },
     content: { type: 'raw', summary: 'The content itself. A list or a dict is written as JSON.' },

@@ -6,15 +6,18 @@ import { basename, joinPath, normpath } from '../../python/paths';
 import { defineModule, type ModuleContext, ModuleFailure, NO_TRACEBACK } from '../module';
 import { NewDirectories, noAttributes } from './common/directories';
 import { md5Of } from './copy/source';
+import { looksAtPath } from './common/looks';
 
 /** A file up to this size comes along with the first answer, even if it turns out not to be needed. */
 const LARGEST_SENT_AHEAD = 256 * 1024;
+const SOURCE_QUERY = { checksums: ['sha1'], contentUpTo: LARGEST_SENT_AHEAD } as const;
 
 export const fetch = defineModule({
   name: 'fetch',
   writesOnController: true,
   summary: 'Bring a file from the host to the controller.',
   effects: 'files',
+  looksAt: (task) => looksAtPath(task, task.option('src'), SOURCE_QUERY),
   toleratesUnknownOptions: true,
   options: {
     src: { type: 'path', required: true, summary: 'The file on the host.' },
@@ -32,7 +35,7 @@ export const fetch = defineModule({
     }
     const dest = await localPath(context, src, args.dest, args.flat);
     const [remote, local, identity] = await Promise.all([
-      host.inspect(src, { checksums: ['sha1'], contentUpTo: LARGEST_SENT_AHEAD }),
+      host.inspect(src, SOURCE_QUERY),
       controller.inspect(dest, { checksums: ['sha1'] }),
       controller.identity(),
     ]);

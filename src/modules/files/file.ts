@@ -17,6 +17,9 @@ import { type LinkSource, ensureHardLink, ensureSymlink, symlinkSourcePath } fro
 import { ensureFile, touch } from './file/regular';
 import { type FileTask, refusal } from './file/task';
 import { DEFAULT_TIME_FORMAT, parseTime } from './file/times';
+import { looksAtPath } from './common/looks';
+import type { Look } from '../../host/ahead/answers';
+import type { TaskPreview } from '../module';
 
 const options = {
   path: { type: 'path', required: true, aliases: ['dest', 'name'], summary: 'The path to manage.' },
@@ -42,10 +45,17 @@ export const file = defineModule({
   effects: 'files',
   refusesNullForDefault: true,
   batches: true,
+  looksAt,
   options,
   assumedResult: (args) => ({ path: args.path, ...assumedFile(args) }),
   run: manage,
 });
+
+function looksAt(task: TaskPreview): Look[] {
+  const [path, src] = [task.option('path'), task.option('src')];
+  const source = path && src ? [{ path: task.option('state') === 'hard' ? src : symlinkSourcePath(path, src) }] : [];
+  return [...looksAtPath(task, path), ...source];
+}
 
 async function manage(args: Args<typeof options>, context: ModuleContext): Promise<ModuleResult> {
   const { host } = context;

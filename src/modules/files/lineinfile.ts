@@ -3,6 +3,7 @@ import { defineModule } from '../module';
 import { writeOptions } from './common/options';
 import { contentAndAttributeDiffs, editTextFile, textOptions, withVersionsNewline } from './text/edit-text';
 import { type LineEdit, checkLineEdit, editLine } from './text/line';
+import { looksOfEdit } from './common/looks';
 
 export const lineinfile = defineModule({
   name: 'lineinfile',
@@ -10,6 +11,7 @@ export const lineinfile = defineModule({
   effects: 'files',
   refusesNullForDefault: true,
   batches: true,
+  looksAt: looksOfEdit,
   options: {
     path: { type: 'path', required: true, aliases: ['dest', 'destfile', 'name'], summary: 'The file to edit.' },
     state: { type: 'str', default: 'present', choices: ['absent', 'present'], summary: 'Whether the line is wanted.' },

@@ -3,6 +3,7 @@ import { defineModule } from '../module';
 import { writeOptions } from './common/options';
 import { editTextFile, textOptions, withVersionsNewline } from './text/edit-text';
 import { substitute } from './text/substitute';
+import { looksOfEdit } from './common/looks';
 
 export const replace = defineModule({
   name: 'replace',
@@ -10,6 +11,7 @@ export const replace = defineModule({
   effects: 'files',
   refusesNullForDefault: true,
   batches: true,
+  looksAt: looksOfEdit,
   options: {
     path: { type: 'path', required: true, aliases: ['dest', 'destfile', 'name'], summary: 'The file to edit.' },
     regexp: { type: 'str', required: true, summary: 'The pattern. ^ and $ match at each line.' },

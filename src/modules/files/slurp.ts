@@ -1,10 +1,12 @@
 import { defineModule, ModuleFailure } from '../module';
+import { looksAtPath } from './common/looks';
 
 export const slurp = defineModule({
   name: 'slurp',
   summary: "Give a file's content as base64.",
   effects: 'none',
   batches: true,
+  looksAt: (task) => looksAtPath(task, task.option('src'), { content: true }),
   options: { src: { type: 'path', required: true, aliases: ['path'], summary: 'The file on the host.' } },
   async run({ src }, { host, templar }) {
     const { target, content, obstacle } = await host.inspect(src, { content: true });

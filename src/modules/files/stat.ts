@@ -5,6 +5,9 @@ import { ModuleFailure, type ModuleResult, defineModule } from '../module';
 import { labelParts } from './common/attributes';
 import { statFields } from './common/describe';
 import { checksumAlgorithmOption } from './common/options';
+import { parseBoolean } from '../../ansible/booleans';
+import type { Look } from '../../host/ahead/answers';
+import type { TaskPreview } from '../module';
 
 const FLAG_NAMES: Readonly<Record<string, string>> = {
   A: 'noatime',
@@ -35,6 +38,7 @@ export const stat = defineModule({
   effects: 'none',
   refusesNullForDefault: true,
   batches: true,
+  looksAt,
   options: {
     path: { type: 'path', required: true, aliases: ['dest', 'name'], summary: 'The path to look at.' },
     follow: { type: 'bool', default: false, summary: 'Describe what a link leads to.' },
@@ -94,6 +98,15 @@ export const stat = defineModule({
     return { changed: false, stat: details };
   },
 });
+
+function looksAt(task: TaskPreview): Look[] {
+  const path = task.option('path');
+  const wants = (option: string): boolean => parseBoolean(task.option(option) ?? true) ?? true;
+  const algorithm = task.option('checksum_algorithm') ?? 'sha1';
+  const checksums = checksumAlgorithmOption.checksum_algorithm.choices.filter((name) => name === algorithm);
+  const details = { access: true, mime: wants('get_mime'), flags: wants('get_attributes') };
+  return path ? [{ path, options: { ...details, checksums: wants('get_checksum') ? checksums : [] } }] : [];
+}
 
 function flagFields(flags: Inspection['flags']): ModuleResult {
   const letters = flags?.letters ?? '';

@@ -4,6 +4,7 @@ import { decryptOption } from './common/options';
 import { installFile } from './copy/install';
 import { installOptions } from './copy/options';
 import { renderOptions, renderSource } from './copy/render';
+import { looksOfInstall } from './common/looks';
 
 export const template = defineModule({
   name: 'template',
@@ -11,6 +12,7 @@ export const template = defineModule({
   summary: 'Render a template and put the result on the host.',
   effects: 'files',
   batches: true,
+  looksAt: looksOfInstall,
   options: {
     ...renderOptions,
     ...decryptOption,

@@ -1,9 +1,10 @@
 import { defineModule, type ModuleContext, ModuleFailure, type ModuleResult } from '../module';
 import { when } from '../programs';
 import { expandPatterns, isPattern, parseSpec, readInstalled } from './apt/catalogue';
+import { DATABASE_PATHS } from './apt/database';
 import { installDebs } from './apt/deb';
 import { install, remove, type Request } from './apt/install';
-import { listsTime, updateLists } from './apt/lists';
+import { LIST_STAMPS, listsTime, updateLists } from './apt/lists';
 import { type AptArgs, aptOptions } from './apt/options';
 import { aptGet, changedAnything, installFlags, reportOf } from './apt/run';
 import { assumesAvailable, noteStaleLists } from './forecast';
@@ -14,6 +15,7 @@ export const apt = defineModule({
   name: 'apt',
   summary: 'Install, upgrade or remove Debian packages.',
   effects: 'commands',
+  looksAt: () => [...DATABASE_PATHS, ...LIST_STAMPS].map((path) => ({ path })),
   options: aptOptions,
   mutuallyExclusive: [['deb', 'package', 'upgrade']],
   async run(args, context) {

@@ -9,6 +9,7 @@ import { fileOptions, writeOptions } from '../files/common/options';
 import { MissingFile, assumedFile } from '../forecast/missing-file';
 import { ModuleFailure, defineModule } from '../module';
 import { type IniEdit, editIni, plainIni } from './text/ini';
+import { looksOfEdit } from '../files/common/looks';
 
 export const iniFile = defineModule({
   name: 'ini_file',
@@ -16,6 +17,7 @@ export const iniFile = defineModule({
   summary: 'Set or remove an option or a section in an INI file.',
   effects: 'files',
   batches: true,
+  looksAt: looksOfEdit,
   options: {
     path: { type: 'path', required: true, aliases: ['dest'], summary: 'The file to edit.' },
     section: { type: 'str', summary: 'The section. Without one, the lines before the first section.' },

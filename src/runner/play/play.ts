@@ -20,6 +20,7 @@ export async function runPlay(run: Run, play: Play): Promise<boolean> {
   for (const state of run.hostStates.values()) state.failed ||= state.failsInNextPlay;
   const header = new PlayRun(run, play, new Map());
   await askPrompts(header);
+  run.machines.shelf.clear();
   const plan = await withSlowLookups(() => planPlay(header), run.options.signal);
   if (plan.batches.length === 0) {
     run.emit({ type: 'play-start', place: play.place, name: plan.name, hosts: [], lockstep: true });

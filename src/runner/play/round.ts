@@ -7,7 +7,7 @@ import type { TaskInfo } from '../events';
 import { declaredModule } from '../task/arguments';
 import { attempt } from '../task/attempt';
 import { runLoop } from '../task/loop';
-import type { Assignment, Outcome } from '../task/outcome';
+import type { Assignment, Following, Outcome } from '../task/outcome';
 import type { PlayRun } from './play-run';
 import { record } from './record';
 
@@ -18,6 +18,7 @@ export interface Walk {
   readonly rescuable: boolean;
   /** An `always` section is yet to come. */
   readonly hasAlways?: boolean;
+  readonly following?: Following;
 }
 
 export interface Round {
@@ -29,7 +30,7 @@ export interface Round {
 const ROUND_KEYWORDS = ['run_once', 'throttle', 'any_errors_fatal'];
 
 export async function runRound(walk: Walk, task: Task, info: TaskInfo, hosts: readonly string[]): Promise<Round> {
-  const { play, rescuable } = walk;
+  const { play, rescuable, following } = walk;
   const rules = roundRules(play, task, hosts[0]!);
   const runners = rules.once ? hosts.slice(0, 1) : hosts;
   const outcomes = new Map<string, Outcome>();
@@ -41,7 +42,7 @@ export async function runRound(walk: Walk, task: Task, info: TaskInfo, hosts: re
   play.run.emit({ type: 'task-start', task: info, hosts: runners });
 
   const work = async (host: string): Promise<void> => {
-    const assignment = { play, task, info, host, unknownReads: play.run.unknownValues?.watch(task, host) };
+    const assignment = { play, task, info, host, following, unknownReads: play.run.unknownValues?.watch(task, host) };
     const outcome = await outcomeUnlessInterrupted(assignment);
     if (!outcome) return;
     outcomes.set(host, outcome);

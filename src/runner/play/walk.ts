@@ -26,11 +26,12 @@ export interface Position extends Walk {
 
 export async function runSteps(at: Position, steps: readonly Step[], hosts: readonly string[]): Promise<Failed> {
   const failed = new Set<string>();
-  for (const step of steps) {
+  for (const [index, step] of steps.entries()) {
     if (at.play.aborted && !at.finishing) break;
     const active = hosts.filter((host) => !failed.has(host) && at.play.takesPart(host));
     if (active.length === 0) break;
-    for (const host of await runStep(at, step, active)) failed.add(host);
+    const following = { steps, next: index + 1, outer: at.following };
+    for (const host of await runStep({ ...at, following }, step, active)) failed.add(host);
   }
   return failed;
 }
@@ -43,7 +44,8 @@ function runStep(at: Position, step: Step, hosts: readonly string[]): Promise<Fa
 async function runBlock(at: Position, block: Block, hosts: readonly string[]): Promise<Failed> {
   const { play } = at;
   const hasRescue = block.rescue.length > 0;
-  const inside = { ...at, hasAlways: at.hasAlways || block.always.length > 0 };
+  const following = { steps: block.always, next: 0, outer: at.following };
+  const inside = { ...at, following, hasAlways: at.hasAlways || block.always.length > 0 };
   const inBody = await runSteps({ ...inside, rescuable: at.rescuable || hasRescue }, block.body, hosts);
   const toRescue = hosts.filter((host) => inBody.has(host));
   const stillFailed = hasRescue ? await runSteps(inside, block.rescue, toRescue) : inBody;
@@ -108,9 +110,11 @@ async function runTask(at: Position, task: Task, reaching: readonly string[]): P
   const round = await runRound(at, task, info, hosts);
   const includes = action ? loadIncludes(at, task, info, round, hosts) : [];
   spreadFailures(at, round, hosts);
-  for (const included of includes) {
+  const pending: Step[] = includes.map(({ steps }) => ({ kind: 'block', body: steps, rescue: [], always: [] }));
+  for (const [index, included] of includes.entries()) {
+    const following = { steps: pending, next: index + 1, outer: at.following };
     const well = included.hosts.filter((host) => !round.failed.has(host));
-    for (const host of await runSteps(at, included.steps, well)) round.failed.add(host);
+    for (const host of await runSteps({ ...at, following }, included.steps, well)) round.failed.add(host);
   }
   return round.failed;
 }

@@ -9,6 +9,7 @@ import { type Call, warnOfTask, whenItCounts } from './call';
 import type { TaskControl } from './control';
 import { liveOutputFacet } from './live-output';
 import { assignmentName } from './outcome';
+import { upcomingFor } from './read-ahead';
 import { stagedHost } from './rehearse';
 
 /** `deadline` aborts when the task's time is up. */
@@ -95,7 +96,12 @@ function hostView(call: Call, route: Route, deadline: AbortSignal | undefined): 
     const staged = stagedHost(call, call.stage, route);
     return deadline ? withDeadline(staged, deadline) : staged;
   }
-  const view = machines.view(machines.pool.host(target, become), call.mode, originOf(call, route), deadline);
+  const upcoming = upcomingFor(call);
+  const ahead = upcoming && machines.pool.readingAhead(target, become, upcoming);
+  const origin = originOf(call, route);
+  const view = ahead
+    ? machines.viewAhead(ahead, call.mode, origin)
+    : machines.view(machines.pool.host(target, become), call.mode, origin, deadline);
   if (!call.batch) return view;
   if (call.mode === 'isolated') refuseBatch();
   return call.batch.host(view, JSON.stringify([target, become, call.mode]));

@@ -14,6 +14,7 @@ import { declaredModule } from './arguments';
 import { attempt } from './attempt';
 import { type Assignment, type Outcome, endsLoop, unreachableResult } from './outcome';
 import type { ItemSetting } from './templars';
+import { isUntimed } from './time-limit';
 
 export const LARGEST_BATCH = 64;
 
@@ -25,14 +26,10 @@ interface Member {
   readonly notes: (() => void)[];
 }
 
-export function isBatchable({ task, play }: Assignment): boolean {
-  const { project, config } = play.run;
-  const module = declaredModule(task, project.library);
-  const isTimed =
-    ['until', 'retries', 'async'].some((name) => task.own.has(name)) || task.scope.keywords.has('timeout');
-  return (
-    module?.batches === true && !task.loop?.control.has('break_when') && !isTimed && config.get('TASK_TIMEOUT') === 0
-  );
+export function isBatchable(assignment: Assignment): boolean {
+  const { task, play } = assignment;
+  const module = declaredModule(task, play.run.project.library);
+  return module?.batches === true && !task.loop?.control.has('break_when') && isUntimed(assignment);
 }
 
 /** Gives the outcomes of as many items, from the first, as could be finished this way. */

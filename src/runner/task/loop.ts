@@ -105,7 +105,10 @@ async function* attemptItems(assignment: Assignment, plan: LoopPlan, carried: Di
   }
   for (; done < layers.length; done++) {
     signal?.throwIfAborted();
-    if (done > 0 && plan.pauseSeconds > 0) await sleep(plan.pauseSeconds * 1000, undefined, { signal });
+    if (done > 0 && plan.pauseSeconds > 0) {
+      await sleep(plan.pauseSeconds * 1000, undefined, { signal });
+      assignment.play.run.machines.shelf.clear();
+    }
     yield await attempt(assignment, { onTop: [carried, layers[done]!] });
   }
 }

@@ -1,7 +1,7 @@
 import type { ErrorCode } from '../../errors/codes';
 import type { Place, TsibleError } from '../../errors/error';
 import { failureResult } from '../../modules/invoke';
-import type { Task } from '../../playbook/model';
+import type { Step, Task } from '../../playbook/model';
 import { isTruthy } from '../../python/compare';
 import { ZeroDivisionError } from '../../python/errors';
 import { PatternError } from '../../python/re/tree';
@@ -10,12 +10,20 @@ import type { Status, TaskInfo } from '../events';
 import type { PlayRun } from '../play/play-run';
 import type { UnknownReads } from '../unknown-values';
 
+/** The steps that come after a task if all goes well: those of a list from `next` on, then those around it. */
+export interface Following {
+  readonly steps: readonly Step[];
+  readonly next: number;
+  readonly outer?: Following;
+}
+
 /** One task for one host. */
 export interface Assignment {
   readonly play: PlayRun;
   readonly task: Task;
   readonly info: TaskInfo;
   readonly host: string;
+  readonly following?: Following;
   /** Present in a dry run. */
   readonly unknownReads?: UnknownReads;
 }

@@ -14,6 +14,7 @@ import { moduleContext } from './context';
 import { TaskControl } from './control';
 import type { Attempted } from './hand-over';
 import { type Failure, type Performed, holds, unreachableResult } from './outcome';
+import { settleReadAhead } from './read-ahead';
 import { guardingSecrets } from './rehearse';
 import { withTimeLimit } from './time-limit';
 import { excuseFutureUser } from './unseen-work';
@@ -27,6 +28,7 @@ export async function perform(call: Call, attempts?: number): Promise<Performed>
       withActionPlugin(call, (inner) => moduleContext(inner, control, deadline), job),
     );
   const attempted = await withAsync(call, job, (limit) => withTimeLimit(call, limit, runModule).catch(asUnreachable));
+  settleReadAhead(call, job);
   const { result, error, handedOver } = excuseFutureUser(call, attempted);
   // An argument that the module renders itself fails as any other does, beyond the reach of `failed_when`.
   if (error instanceof TemplateError && call.module.unrendered) throw error;

@@ -4,6 +4,7 @@ import { failureResult } from '../../modules/invoke';
 import { type Dict, dictOf } from '../../python/values';
 import type { Call } from './call';
 import type { Attempted } from './hand-over';
+import type { Assignment } from './outcome';
 
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
@@ -51,4 +52,11 @@ function timeoutOf({ keywords, assignment: { play, info } }: Call): TimeLimit | 
 function shorter(first: TimeLimit | undefined, second: TimeLimit | undefined): TimeLimit | undefined {
   if (!first || !second) return first ?? second;
   return second.seconds < first.seconds ? second : first;
+}
+
+/** Whether the task has no retries, no job and no time limit. */
+export function isUntimed({ task, play }: Pick<Assignment, 'task' | 'play'>): boolean {
+  const isTimed =
+    ['until', 'retries', 'async'].some((name) => task.own.has(name)) || task.scope.keywords.has('timeout');
+  return !isTimed && play.run.config.get('TASK_TIMEOUT') === 0;
 }

@@ -4,12 +4,12 @@ import { type Args, type ModuleContext, ModuleFailure } from '../../module';
 import type { retryOptions } from './options';
 import { runApt } from './run';
 
-const STAMPS = ['/var/lib/apt/periodic/update-success-stamp', '/var/lib/apt/lists'];
+export const LIST_STAMPS = ['/var/lib/apt/periodic/update-success-stamp', '/var/lib/apt/lists'];
 const FAILED_FETCH = /^W: (Failed to fetch|Some index files failed)/m;
 
 /** When the lists last changed, in seconds since the epoch. */
 export async function listsTime({ host }: ModuleContext): Promise<number> {
-  const looks = await Promise.all(STAMPS.map((path) => host.inspect(path)));
+  const looks = await Promise.all(LIST_STAMPS.map((path) => host.inspect(path)));
   return looks.find(({ target }) => target)?.target?.mtime ?? 0;
 }
 
