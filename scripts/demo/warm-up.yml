@@ -1,6 +1,5 @@
 # Run once by the build, after the example, so that the code cache holds what most plays use.
 - hosts: web
-  gather_facts: false
   vars:
     home: "{{ inventory_dir }}"
     ports: {api: 80}
@@ -18,3 +17,12 @@
     - set_fact: {code: "{{ result.rc }}"}
     - debug: {var: code}
     - fetch: {src: b, dest: "{{ home }}/fetched", flat: true}
+    - block:
+        - package_facts:
+        - apt: {name: dpkg}
+          check_mode: true
+          when: ansible_facts.os_family == 'Debian' and 'dpkg' in ansible_facts.packages
+      ignore_errors: true
+    - include_tasks: warm-up-included.yml
+      loop: [c]
+      loop_control: {loop_var: name}

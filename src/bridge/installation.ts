@@ -24,13 +24,14 @@ const COMMANDS = ['ansible-playbook', 'ansible', 'ansible-community'];
 const LONGEST_PROBE_MS = 20_000;
 
 // Python puts the current folder on its path, and many projects have a folder named "ansible".
+// Importing json would take as long as all the rest.
 const PROBE = `
 import sys
 sys.path[:] = [folder for folder in sys.path if folder]
-import json, os
+import os
 from ansible import release
-print(json.dumps({"python": sys.executable, "folder": os.path.dirname(release.__file__),
-                  "version": release.__version__, "importPath": sys.path}))
+found = [sys.executable, os.path.dirname(release.__file__), release.__version__] + sys.path
+sys.stdout.write("\\0tsible-probe\\0%s\\0\\0" % "\\0".join(found))
 `;
 
 let searched: { readonly found?: Installation } | undefined;
@@ -126,6 +127,8 @@ function readStart(path: string): string {
 function probe(python: string): Installation | undefined {
   const { spawnSync } = require('node:child_process') as typeof import('node:child_process');
   const { status, stdout } = spawnSync(python, ['-B', '-c', PROBE], { encoding: 'utf8', timeout: LONGEST_PROBE_MS });
-  const answer = status === 0 ? /^\{"python".*\}$/m.exec(stdout)?.[0] : undefined;
-  return answer === undefined ? undefined : (JSON.parse(answer) as Installation);
+  const answer = status === 0 ? /\0tsible-probe\0(.*?)\0\0/s.exec(stdout)?.[1] : undefined;
+  if (answer === undefined) return undefined;
+  const [found = '', folder = '', version = '', ...importPath] = answer.split('\0');
+  return { python: found, folder, version, importPath };
 }

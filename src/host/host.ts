@@ -217,14 +217,17 @@ export interface Command {
   readonly warm?: WarmPython;
 }
 
-/** A Python program that a server may fork from an interpreter which it keeps, with `entry` already imported. */
-export interface WarmPython {
+/** A Python that a server may keep, with `entry` already imported, and fork for each program. */
+export interface WarmInterpreter {
   /** The program, which may be `auto` for the host's own, and its flags. */
   readonly interpreter: readonly string[];
   /** The module whose `main` is called with a private folder and all the files. */
   readonly entry: string;
   /** What importing `entry` takes. `dialect` tells which bytecode the interpreter reads. */
   sharedFiles(dialect: string): readonly PythonFile[];
+}
+
+export interface WarmPython extends WarmInterpreter {
   ownFiles(dialect: string): readonly PythonFile[];
   readonly stdin: Buffer;
 }

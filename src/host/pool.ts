@@ -16,6 +16,7 @@ import { Servers } from './shell/servers';
 import { closedError } from './shell/session';
 import { ShellHost } from './shell/shell-host';
 import { type Become, type Entrance, type HostPool, type HostPoolOptions, runsNoCommands, type Target } from './target';
+import { type WarmCommand, warmPythonsOf } from './warm/warm-pythons';
 
 export function createHostPool(options: HostPoolOptions): HostPool {
   return new Pool(options);
@@ -46,6 +47,8 @@ class Pool implements HostPool {
   readonly controller: Host;
   /** The one that was asked for longest ago comes first. */
   private readonly connections = new Map<string, Connection>();
+  /** A call asks for its target's connection several times. */
+  private readonly keys = new WeakMap<Target, string>();
   private readonly writes = new InFlight();
   private readonly renewals = new Map<string, Renewal>();
   private readonly descriptors = new Descriptors(() => this.closeOneIdle());
@@ -81,6 +84,13 @@ class Pool implements HostPool {
     if (!shelf?.isOpen || !target.helper || target.connection === 'local') return undefined;
     const host = this.host(target, become);
     return host instanceof ShellHost ? new ReadingAhead(host, shelf, upcoming) : undefined;
+  }
+
+  warmingUp(target: Target, become?: Become): ((command: WarmCommand) => void) | undefined {
+    const host = this.host(target, become);
+    const session = host instanceof ShellHost ? host.servers.running : undefined;
+    const pythons = session && warmPythonsOf(session);
+    return pythons && ((command) => pythons.warmUp(command));
   }
 
   lastingLink(target: Target): Link {
@@ -157,13 +167,8 @@ class Pool implements HostPool {
   }
 
   private connectionTo(target: Target): Connection {
-    const { name, connection, address, port, user, password, privateKeyFile, args, executable, platform } = target;
-    const place = [name, address, port, user, password, privateKeyFile, args, executable, platform];
-    // Local targets are one machine under any name, so a thousand of them need not start a thousand servers.
-    const key = JSON.stringify([
-      connection,
-      connection === 'local' ? target.directory : [place, target.hostKeyChecking],
-    ]);
+    if (!this.keys.has(target)) this.keys.set(target, connectionKey(target));
+    const key = this.keys.get(target)!;
     const found = this.connections.get(key) ?? this.connect(target);
     this.connections.delete(key);
     this.connections.set(key, found);
@@ -180,6 +185,14 @@ class Pool implements HostPool {
     if (!runsNoCommands(target)) return { name, link, servers };
     return { name, link, servers, sftp: new SftpHost(link, target, this.transfersOf(target)) };
   }
+}
+
+/** Local targets are one machine under any name, so a thousand of them need not start a thousand servers. */
+function connectionKey(target: Target): string {
+  const { name, connection, address, port, user, password, privateKeyFile, args, executable, platform } = target;
+  if (connection === 'local') return JSON.stringify([connection, target.directory]);
+  const login = [address, port, user, password, privateKeyFile, args, executable, target.hostKeyChecking];
+  return JSON.stringify([connection, name, platform, login]);
 }
 
 function isOpenAndIdle({ name, servers, sftp, isLasting }: Connection): boolean {

@@ -3,6 +3,7 @@ import type { Destination } from '../transport/ssh/destination';
 import type { ReadingAhead, Upcoming } from './ahead/reading-ahead';
 import type { Shelf } from './ahead/shelf';
 import type { Host } from './host';
+import type { WarmCommand } from './warm/warm-pythons';
 
 /** How to reach a machine, from a host's variables and the command line. Unset fields are left to ssh_config. */
 export interface Target extends Destination {
@@ -57,6 +58,8 @@ export interface HostPool {
   host(target: Target, become?: Become, entrance?: Entrance): Host;
   /** `host` for a task that reads ahead. Nothing where that cannot be done, or would save no time. */
   readingAhead(target: Target, become: Become | undefined, upcoming: Upcoming): ReadingAhead | undefined;
+  /** How to have a warm Python start. Nothing unless the helper is already running for that user. */
+  warmingUp(target: Target, become?: Become): ((command: WarmCommand) => void) | undefined;
   /** A target's link, which from now on stays open until the pool closes. `reset` then only renews its servers. */
   lastingLink(target: Target): Link;
   /** This machine as the current user, for sources and for fetched files. Its `machine` equals a local target's. */

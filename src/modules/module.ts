@@ -1,6 +1,7 @@
 import type { ErrorCode } from '../errors/codes';
 import { TsibleError } from '../errors/error';
 import type { Look } from '../host/ahead/answers';
+import type { WarmInterpreter } from '../host/host';
 import type { Dict, Loose, Value } from '../python/values';
 import type { ModuleContext } from './context';
 
@@ -78,7 +79,7 @@ export type ModuleResult = {
 export interface TaskPreview {
   /** As text, by its own name and not an alias. */
   option(name: string): string | undefined;
-  fact(name: string): Value | undefined;
+  variable(name: string): Value | undefined;
   readonly diff: boolean;
 }
 
@@ -132,6 +133,8 @@ export interface ModuleDeclaration<Table extends OptionTable = OptionTable> {
   looksAt?(task: TaskPreview): readonly Look[];
   /** Its work ends with a command on its host, so the next tasks' files can be read in the same round trip. */
   readonly endsWithCommand?: true;
+  /** The Python that it will be forked from, given `ansible_python_interpreter`, so that this can start early. */
+  warmUp?(python: string | undefined): Promise<WarmInterpreter | undefined>;
   /** It neither waits nor changes any machine, so what was read ahead outlasts it. */
   readonly isInstant?: boolean;
   /** It writes the controller's files, so a run that uses it gets ready for that while it logs in. */

@@ -2,6 +2,8 @@ import type { HostStats } from './events';
 
 /** How one inventory name is faring in a run. */
 export class HostState {
+  /** A Python has been started ahead of its first bridged task. */
+  hasWarmedUp = false;
   failed = false;
   unreachable = false;
   /** Another host's fatal error has failed it, which shows only if the playbook goes on. */

@@ -1,7 +1,7 @@
 // Runs a module that is a program, on the host and in one request.
 import { basename } from 'node:path';
-import { expandPath } from '../../host/expand';
-import type { CommandResult, WarmPython } from '../../host/host';
+import { expandPath, isExpandable } from '../../host/expand';
+import type { CommandResult, WarmInterpreter } from '../../host/host';
 import { type ModuleContext, ModuleFailure, type ModuleResult } from '../../modules/module';
 import { dumpJson } from '../../python/json';
 import { pyStr } from '../../python/repr';
@@ -58,11 +58,11 @@ function internalArguments({ syslog, utils }: Program, context: ModuleContext): 
 
 async function runPython(program: Program, args: Dict, context: ModuleContext): Promise<CommandResult> {
   const payload = payloadOf(program);
-  const shebang = shebangOf(program.content);
-  const interpreter = await interpreterFor(shebang.length > 0 ? shebang : ['python'], context);
+  const interpreter = await interpreterFor(pythonShebangOf(program), context);
   const key = JSON.stringify([context.host.machine, interpreter]);
   const request = Buffer.from(`${dumpJson([program.importName, args])}\n`);
-  const warm = context.shortcuts ? warmPython(payload, interpreter, request) : undefined;
+  const kept = context.shortcuts ? warmInterpreter(payload, interpreter) : undefined;
+  const warm = kept && { ...kept, ownFiles: (dialect: Dialect) => payload.files(dialect).own, stdin: request };
 
   async function attempt(dialect: Dialect | undefined): Promise<CommandResult> {
     const finished = await context.host.run({
@@ -94,15 +94,22 @@ function payloadOf(program: Program): Payload {
 }
 
 /** Nothing for a command such as `env python3`, which may do something else each time. */
-function warmPython(payload: Payload, interpreter: readonly string[], stdin: Buffer): WarmPython | undefined {
+function warmInterpreter(payload: Payload, interpreter: readonly string[]): WarmInterpreter | undefined {
   if (!interpreter.slice(1).every((word) => word.startsWith('-'))) return undefined;
-  return {
-    interpreter,
-    entry: ENTRY,
-    sharedFiles: (dialect) => payload.files(dialect).shared,
-    ownFiles: (dialect) => payload.files(dialect).own,
-    stdin,
-  };
+  return { interpreter, entry: ENTRY, sharedFiles: (dialect) => payload.files(dialect).shared };
+}
+
+/** Nothing where it takes the host to tell which Python that is. */
+export function interpreterToWarm(program: Program, python: string | undefined): WarmInterpreter | undefined {
+  const shebang = pythonShebangOf(program);
+  const words = chosenInterpreter(shebang, python);
+  const isPlain = basename(shebang[0]!) === 'python' && !isExpandable(words[0]!);
+  return isPlain ? warmInterpreter(payloadOf(program), words) : undefined;
+}
+
+function pythonShebangOf({ content }: Program): string[] {
+  const shebang = shebangOf(content);
+  return shebang.length > 0 ? shebang : ['python'];
 }
 
 async function runFile(program: Program, args: Dict, context: ModuleContext): Promise<CommandResult> {
@@ -132,12 +139,17 @@ export function keyValueText(args: Dict): string {
 }
 
 /** `ansible_NAME_interpreter` replaces the program called NAME on the `#!` line. */
-async function interpreterFor([program = '', ...flags]: string[], context: ModuleContext): Promise<string[]> {
-  const language = basename(program);
-  const chosen = context.task.hostVariable(`ansible_${language}_interpreter`);
-  if (language === 'python' && (chosen === undefined || /^auto(_\w+)?$/.test(chosen))) return ['auto', ...flags];
+async function interpreterFor(shebang: readonly string[], context: ModuleContext): Promise<string[]> {
+  const chosen = context.task.hostVariable(`ansible_${basename(shebang[0] ?? '')}_interpreter`);
+  const [first = '', ...rest] = chosenInterpreter(shebang, chosen);
+  return [await expandPath(context.host, first, context.environment), ...rest];
+}
+
+function chosenInterpreter([program = '', ...flags]: readonly string[], chosen: string | undefined): string[] {
+  if (basename(program) === 'python' && (chosen === undefined || /^auto(_\w+)?$/.test(chosen)))
+    return ['auto', ...flags];
   const [first = program, ...rest] = shellSplit(chosen ?? '');
-  return [await expandPath(context.host, first, context.environment), ...rest, ...flags];
+  return [first, ...rest, ...flags];
 }
 
 function launcher(words: readonly string[]): string[] {

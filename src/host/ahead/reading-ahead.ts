@@ -22,6 +22,8 @@ export class ReadingAhead {
   readonly host: Host;
   private mayAnswer: boolean;
   private hasAsked = false;
+  /** Among several hosts, reading ahead pays off only if none of the others has disturbed this one's last task. */
+  private readonly paysOff: boolean;
 
   constructor(
     private readonly shell: ShellHost,
@@ -29,6 +31,7 @@ export class ReadingAhead {
     private readonly upcoming: Upcoming,
   ) {
     this.mayAnswer = upcoming.takesAnswers;
+    this.paysOff = upcoming.isAlone || shelf.current(shell.servers) !== undefined;
     this.host = {
       ...delegating(shell),
       inspect: (path, options = {}) => {
@@ -61,12 +64,6 @@ export class ReadingAhead {
     return this.mayAnswer ? this.shelf.current(this.shell.servers)?.answers : undefined;
   }
 
-  /** Among several hosts, it does when none of the others has disturbed this one since its last request. */
-  private paysOff(): boolean {
-    if (this.shell.lastSession?.isDriver) return false;
-    return this.upcoming.isAlone || this.shelf.current(this.shell.servers) !== undefined;
-  }
-
   private afterMiss<Answer>(own: Promise<Answer>): Promise<Answer> {
     if (!this.mayAnswer || this.hasAsked) return own;
     this.hasAsked = true;
@@ -76,7 +73,7 @@ export class ReadingAhead {
   /** The task waits for the answers too, so that its server is idle when it ends. */
   private async followedBy<Answer>(own: Promise<Answer>, extent: Extent): Promise<Answer> {
     const { shell } = this;
-    const looks = this.paysOff() ? this.upcoming.looks(extent) : [];
+    const looks = this.paysOff && !shell.lastSession?.isDriver ? this.upcoming.looks(extent) : [];
     const reading = this.shelf.begin(shell.servers, shell);
     reading.server = shell.lastSession;
     const { paths, accounts } = questionsOf(looks);

@@ -35,6 +35,11 @@ export class Servers implements Resident {
     return this.live().every((session) => session.load === 0);
   }
 
+  /** A session that tasks may use, if one has started. */
+  get running(): Session | undefined {
+    return this.current()[0];
+  }
+
   identity(): Promise<Identity> {
     this.known ??= (this.current()[0] ?? this.start()).greeting.then(parseIdentity, (error: unknown) => {
       this.known = undefined;

@@ -93,6 +93,7 @@ export class Session {
   }
 
   send(call: Call): Promise<Reply> {
+    if (this.ended) return Promise.reject(closedError());
     return new Promise((resolve, reject) => {
       const exchange: Exchange = { call, reply: new Reply(), resolve, reject, isHeld: call.notBefore !== undefined };
       void call.notBefore?.then(() => {

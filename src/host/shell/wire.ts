@@ -34,9 +34,13 @@ export const END_OF_STREAM = '0\n';
 const UNPRINTABLE = /[^\x20-\x5b\x5d-\x7e]/g;
 
 export function escapeLine(data: string | Buffer): string {
+  if (typeof data === 'string' && data.search(UNPRINTABLE) < 0) return `${data}\n`;
   const bytes = typeof data === 'string' ? textToBytes(data) : data;
-  const octal = (byte: string): string => `\\0${byte.charCodeAt(0).toString(8).padStart(3, '0')}`;
   return `${bytes.toString('latin1').replace(UNPRINTABLE, octal)}\n`;
+}
+
+function octal(byte: string): string {
+  return `\\0${byte.charCodeAt(0).toString(8).padStart(3, '0')}`;
 }
 
 export interface EncodedRequest {

@@ -44,6 +44,8 @@ class Interpreter:
         finally:
             theirs.close()
         self.channel.settimeout(START_SECONDS)
+        # With room for all the files, the helper need not wait until the interpreter reads them.
+        attempt(self.channel.setsockopt, _socket.SOL_SOCKET, _socket.SO_SNDBUF, CHUNK)
         attempt(self.send, start, start["shared"])
 
     def send(self, message, manifest_name, descriptors=()):

@@ -1,6 +1,6 @@
 // What one helper has been sent for forking Python programs, and the requests that send it the rest.
 import { checksumOf } from '../checksums';
-import type { Command, PythonFile, WarmPython } from '../host';
+import type { Command, PythonFile, WarmInterpreter, WarmPython } from '../host';
 import type { Reply } from '../shell/reply';
 import { programArguments } from '../shell/requests';
 import type { Session } from '../shell/session';
@@ -8,7 +8,9 @@ import type { Request } from '../shell/wire';
 import EXTENSION from './extension.py';
 import INTERPRETER from './interpreter.py';
 
-type WarmCommand = Pick<Command, 'environment'> & { readonly warm: WarmPython };
+export interface WarmCommand<Warm = WarmInterpreter> extends Pick<Command, 'environment'> {
+  readonly warm: Warm;
+}
 
 /** The default level takes five times as long, for a tenth fewer bytes. */
 const QUICK_COMPRESSION = { level: 1 };
@@ -39,7 +41,7 @@ export class WarmPythons {
   ) {}
 
   /** Sends the files that the helper lacks. Gives nothing if this Python cannot be kept warm. */
-  forkRequest(command: WarmCommand): Request | undefined {
+  forkRequest(command: WarmCommand<WarmPython>): Request | undefined {
     const dialect = this.dialectFor(command);
     if (dialect === STARTS_AFRESH) return undefined;
     const start = this.startArguments(command.warm, dialect);
@@ -66,7 +68,7 @@ export class WarmPythons {
     return this.dialects.get(keyOf(command)) ?? this.helperDialect;
   }
 
-  private startArguments(warm: WarmPython, dialect: string): string[] {
+  private startArguments(warm: WarmInterpreter, dialect: string): string[] {
     if (this.sent.size === 0) this.post({ operation: 'extend', args: [], body: Buffer.from(EXTENSION) });
     const shared = this.sendFiles(warm.sharedFiles(dialect), INTERPRETER_PROGRAM);
     return [keptName(INTERPRETER_PROGRAM), warm.entry, dialect, shared];

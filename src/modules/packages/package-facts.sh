@@ -10,7 +10,7 @@ debian_packages() {
   listing apt dpkg-query -W -f '${Status}\t${Package}\t${Version}\t${Architecture}\t${Section}\n'
   listing apt-native dpkg --print-architecture
   section apt-sources
-  apt-cache policy 2>/dev/null
+  apt-get indextargets --format '$(DESCRIPTION)|$(ORIGIN)' 2>/dev/null
   section apt-policy
 }
 # Finding each package's source takes most of the time, so two programs share it.

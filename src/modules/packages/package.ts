@@ -11,7 +11,7 @@ export const anyPackage = defineModule({
   name: 'package',
   summary: "Install or remove packages, with the host's own package manager.",
   effects: 'commands',
-  looksAt: (task) => (task.fact('pkg_mgr') === 'apt' ? apt.looksAt!(task) : []),
+  looksAt: (task) => (task.variable('ansible_pkg_mgr') === 'apt' ? apt.looksAt!(task) : []),
   rest: 'others',
   options: {
     name: { type: 'raw', summary: "One package or a list, as the host's manager spells them." },

@@ -14,6 +14,7 @@ import { PlayRun } from './play-run';
 import { askPrompts } from './prompts';
 import { findStrategy } from './strategies';
 import { flushHandlers, runSteps } from './walk';
+import { warmUpFor } from './warm-up';
 
 /** Gives whether the playbook may go on. */
 export async function runPlay(run: Run, play: Play): Promise<boolean> {
@@ -123,6 +124,7 @@ async function walkPlay(
   if (validation) drop(await runSteps(at, [validation], hosts));
   for (const section of play.play.sections) {
     const entered = hosts;
+    warmUpFor(play, section, hosts);
     drop(await runSteps(at, section, hosts));
     drop(await flushHandlers(atHandlers, forceHandlers ? entered : hosts));
   }

@@ -14,6 +14,7 @@ import { runMeta } from './meta';
 import { deliverNotices } from './notify';
 import type { PlayRun } from './play-run';
 import { type Walk, runRound } from './round';
+import { warmUpFor } from './warm-up';
 
 type Failed = ReadonlySet<string>;
 
@@ -114,6 +115,7 @@ async function runTask(at: Position, task: Task, reaching: readonly string[]): P
   for (const [index, included] of includes.entries()) {
     const following = { steps: pending, next: index + 1, outer: at.following };
     const well = included.hosts.filter((host) => !round.failed.has(host));
+    warmUpFor(play, included.steps, well);
     for (const host of await runSteps({ ...at, following }, included.steps, well)) round.failed.add(host);
   }
   return round.failed;

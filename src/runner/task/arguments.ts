@@ -3,6 +3,7 @@ import { TsibleError } from '../../errors/error';
 import { optionNames } from '../../modules/arguments';
 import type { ModuleDeclaration } from '../../modules/module';
 import { FREE_FORM, parseArguments, unknownModule } from '../../playbook/action';
+import { runnerAction } from '../../playbook/keywords';
 import type { Library } from '../../playbook/loading';
 import type { Task } from '../../playbook/model';
 import { pyRepr, pyStr, typeName } from '../../python/repr';
@@ -154,7 +155,8 @@ function renderIfPossible(value: Value, templar: Templar, lenient: boolean): Val
   }
 }
 
-/** The task's module, unless its name is a template. */
+/** The task's module, unless its name is a template, or it is an include or a `meta` task. */
 export function declaredModule({ action, scope }: Task, library: Library): ModuleDeclaration | undefined {
-  return typeof action === 'string' ? library.findModule(action, scope.collections) : undefined;
+  if (typeof action !== 'string' || runnerAction(action)) return undefined;
+  return library.findModule(action, scope.collections);
 }

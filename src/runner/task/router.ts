@@ -26,7 +26,7 @@ export class Router {
   private prepared?: Route | TsibleError;
 
   constructor(
-    private readonly assignment: Assignment,
+    private readonly assignment: Pick<Assignment, 'play' | 'task' | 'host'>,
     private readonly routing: Routing,
   ) {}
 

@@ -9,6 +9,7 @@ import { NeedsOpenSsh } from './destination';
 import { causeOf, dial } from './dial';
 import type { HostKeys } from './host-key';
 import { ssh2 } from './library';
+import { quickenLogin } from './quick-login';
 import type { SshSettings } from './settings';
 
 export interface Connection {
@@ -147,5 +148,6 @@ function handshake(sock: Duplex, login: Login, steps: Handshake): Promise<Connec
         authentication.next(wanted, partialSuccess).then(next).catch(reject);
       },
     });
+    quickenLogin(client);
   });
 }

@@ -43,11 +43,14 @@ export function lastLine(subject: string, test: (line: string) => boolean, loneC
 
 /** The line that ends at `end`. */
 export function lineBefore(subject: string, end: number, loneCr = false): Line {
-  const followsEnding = (at: number): boolean =>
-    subject[at - 1] === '\n' || (loneCr && subject[at - 1] === '\r' && subject[at] !== '\n');
   let start = end - 1;
-  while (start > 0 && !followsEnding(start)) start--;
+  if (!loneCr) start = start === 0 ? 0 : subject.lastIndexOf('\n', start - 1) + 1;
+  else while (start > 0 && !followsAnyEnding(subject, start)) start--;
   return { text: subject.slice(start, end), start };
+}
+
+function followsAnyEnding(subject: string, at: number): boolean {
+  return subject[at - 1] === '\n' || (subject[at - 1] === '\r' && subject[at] !== '\n');
 }
 
 export function measureLines(subject: string, loneCr = false): { count: number; longest: number } {

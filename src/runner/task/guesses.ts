@@ -1,0 +1,37 @@
+// Renders parts of a task before its turn, with no effect: no lookup or plugin runs, and nothing is reported.
+import { TsibleError } from '../../errors/error';
+import { createTemplar } from '../../templating/create';
+import { guess } from '../../templating/slow-lookups';
+import type { Templar } from '../../templating/templar';
+import type { Layer } from '../../variables/layers';
+import { variablesFor } from '../../variables/precedence';
+import { surroundingsFor } from '../../variables/view';
+import type { Assignment } from './outcome';
+
+/** A task to come. */
+export interface Expected extends Pick<Assignment, 'play' | 'task' | 'host'> {
+  /** What the tasks on the way to it will have set, and the variables of one item of its loop. */
+  readonly onTop?: readonly Layer[];
+}
+
+/** A fault is left for the task's own turn to report. */
+export function ifGuessable<Result>(work: () => Result): Result | undefined {
+  try {
+    return guess(work);
+  } catch (error) {
+    if (error instanceof TsibleError) return undefined;
+    throw error;
+  }
+}
+
+export function templarAhead({ play, task, host, onTop }: Expected): Templar {
+  const surroundings = { ...surroundingsFor(play, task.scope), warn(): void {} };
+  return createTemplar(variablesFor(play, task.scope, host, onTop), surroundings);
+}
+
+/** A condition that cannot be judged yet may well hold by the task's turn. */
+export function isSkipped(expected: Expected): boolean {
+  return expected.task.scope.conditions.some(
+    ({ value, place }) => ifGuessable(() => templarAhead(expected).condition(value, place)) === false,
+  );
+}
