@@ -9,6 +9,7 @@ if sys.version_info < (3, 6):
     sys.exit()
 
 import _socket
+import atexit
 import gc
 import marshal
 import os
@@ -143,6 +144,12 @@ def become_child(descriptors):
         sys.modules["random"].seed()  # Python 3.6 does not do this at a fork.
 
 
+def spare_from_teardown(modules):
+    """A child ends as any Python does, but need not take apart what it inherited, which would copy every page of it."""
+    for name in modules.keys() - {"sys", "builtins"}:
+        sys.modules.pop(name, None)
+
+
 def serve():
     """Returns only in a child, with the entry module and the child's private folder."""
     start, shared, _ = receive()
@@ -152,7 +159,10 @@ def serve():
         os._exit(0)
     manifest.update(shared)
     sys.meta_path.insert(0, Importer())
+    inherited = {}
+    atexit.register(spare_from_teardown, inherited)  # The first to be registered runs last.
     entry = __import__(start["entry"].decode())
+    inherited.update(sys.modules, itself=inherited)  # A circle that is frozen is never freed.
     paths = shaping_paths()
     at_start = state_of(paths)
     sys.stdout.flush()
