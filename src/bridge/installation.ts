@@ -24,13 +24,17 @@ const COMMANDS = ['ansible-playbook', 'ansible', 'ansible-community'];
 const LONGEST_PROBE_MS = 20_000;
 
 // Python puts the current folder on its path, and many projects have a folder named "ansible".
-// Importing json would take as long as all the rest.
+// Importing json, or the package itself, would take as long as all the rest.
 const PROBE = `
 import sys
 sys.path[:] = [folder for folder in sys.path if folder]
 import os
-from ansible import release
-found = [sys.executable, os.path.dirname(release.__file__), release.__version__] + sys.path
+specs = (finder.find_spec("ansible", None) for finder in sys.meta_path if hasattr(finder, "find_spec"))
+folder = list(next(filter(None, specs)).submodule_search_locations)[0]
+release = {}
+with open(os.path.join(folder, "release.py"), "rb") as file:
+    exec(file.read(), release)
+found = [sys.executable, folder, release["__version__"]] + sys.path
 sys.stdout.write("\\0tsible-probe\\0%s\\0\\0" % "\\0".join(found))
 `;
 

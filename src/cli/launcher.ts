@@ -13,13 +13,6 @@ type ModuleWrapper = (module: object, load: NodeJS.Require, file: string, folder
 const BUNDLE = join(__dirname, 'cli.js');
 const CACHE = join(__dirname, `cli-${BUNDLE_HASH}-${process.versions.v8}-${process.arch}.cache`);
 const START_UP_MILLISECONDS = 150;
-/** The optimizer later, the quick compiler sooner, and fewer collections while the heap is young. */
-const QUICK_START_FLAGS = [
-  '--interrupt-budget=2000000',
-  '--baseline-batch-compilation-threshold=512',
-  '--interrupt-budget-for-feedback-allocation=200',
-  '--semi-space-growth-factor=16',
-];
 
 function launch(args: readonly string[]): void {
   if (args.length === 1 && args[0] === '--version') return void writeFileSync(1, `tsible ${version}\n`);
@@ -38,7 +31,7 @@ function launch(args: readonly string[]): void {
 function optimizeOnlyHotCode(): void {
   if (!process.versions.v8.startsWith('11.3.')) return;
   const { setFlagsFromString } = require('node:v8') as typeof import('node:v8');
-  for (const flag of QUICK_START_FLAGS) setFlagsFromString(flag);
+  setFlagsFromString('--interrupt-budget=600000');
 }
 
 function readCache(): Buffer | undefined {

@@ -49,6 +49,11 @@ export function guess<T>(work: () => T): T | undefined {
   }
 }
 
+/** Ends a guess that needs a value which is not known yet. */
+export function giveUpGuess(): never {
+  throw STOPPED;
+}
+
 /**
  * Runs `work` without blocking on its lookups, each of which runs once. `work` itself may run many times, so it must only
  * render: it changes nothing, and returns what it found. Aborting kills the lookup and throws the signal's reason.

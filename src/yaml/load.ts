@@ -45,7 +45,7 @@ function singleDocument(source: SourceText, options: LoadOptions, json = false):
 }
 
 function tryJson(text: string): Value | undefined {
-  if (!/^\s*[[{"\d-]/.test(text)) return undefined;
+  if (!/^\s*([[{"\d]|-[\dI])/.test(text)) return undefined;
   try {
     return parseJson(text);
   } catch (error) {

@@ -1,5 +1,6 @@
 // A task's host, which answers from what an earlier task read for it, and reads for the tasks after it.
 // It never writes ahead. Questions ride behind a request that the task makes anyway, so they cost no round trip.
+import { setImmediate as letOthersRun } from 'node:timers/promises';
 import { delegating } from '../delegate';
 import type { Host, InspectOptions } from '../host';
 import type { ShellHost } from '../shell/shell-host';
@@ -73,23 +74,29 @@ export class ReadingAhead {
   /** The task waits for the answers too, so that its server is idle when it ends. */
   private async followedBy<Answer>(own: Promise<Answer>, extent: Extent): Promise<Answer> {
     const { shell } = this;
-    const looks = this.paysOff && !shell.lastSession?.isDriver ? this.upcoming.looks(extent) : [];
     const reading = this.shelf.begin(shell.servers, shell);
-    reading.server = shell.lastSession;
-    const { paths, accounts } = questionsOf(looks);
-    const asking = [
-      ...[...paths].map(async ([path, asked]) => {
-        const reply = await shell.glance(path, asked);
-        if (reply.ok) reading.answers.paths.set(path, { asked, reply });
-      }),
-      ...accounts.map(async ({ kind, name }) => {
-        const reply = await shell.accountReply(kind, name);
-        if (reply?.ok) reading.answers.accounts[kind].set(name, reply);
-      }),
-    ];
-    await Promise.allSettled([own, ...asking]);
+    const server = (reading.server = shell.lastSession);
+    const outcome = Promise.allSettled([own]);
+    // There is time to guess while the login is under way, so the guessing does not hold that up.
+    if (!server?.greeted) await letOthersRun();
+    const mayAsk = this.paysOff && server !== undefined && !server.ended && !server.isDriver;
+    await Promise.allSettled([outcome, ...this.ask(mayAsk ? this.upcoming.looks(extent) : [], reading.answers)]);
     reading.arrive();
     return own;
+  }
+
+  private ask(looks: readonly Look[], answers: Answers): Promise<void>[] {
+    const { paths, accounts } = questionsOf(looks);
+    return [
+      ...[...paths].map(async ([path, asked]) => {
+        const reply = await this.shell.glance(path, asked);
+        if (reply.ok) answers.paths.set(path, { asked, reply });
+      }),
+      ...accounts.map(async ({ kind, name }) => {
+        const reply = await this.shell.accountReply(kind, name);
+        if (reply?.ok) answers.accounts[kind].set(name, reply);
+      }),
+    ];
   }
 }
 

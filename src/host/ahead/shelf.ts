@@ -19,11 +19,11 @@ export class Reading {
   ) {}
 
   arrive(): void {
-    this.arrivedAt = performance.now();
+    this.arrivedAt = now();
   }
 
   get isExpired(): boolean {
-    return performance.now() - this.arrivedAt > TRUSTED_MILLISECONDS;
+    return now() - this.arrivedAt > TRUSTED_MILLISECONDS;
   }
 }
 
@@ -37,7 +37,7 @@ export class Shelf {
   constructor(private readonly outsideWork: () => number = () => 0) {}
 
   get isOpen(): boolean {
-    return performance.now() >= this.closedUntil;
+    return now() >= this.closedUntil;
   }
 
   /** Nothing once anything may have touched it. So even an empty one tells that all has been quiet. */
@@ -66,7 +66,7 @@ export class Shelf {
   /** While a job runs in the background, nothing that was read stays true. */
   closeFor(seconds: number): void {
     this.clear();
-    this.closedUntil = Math.max(this.closedUntil, performance.now() + seconds * 1000);
+    this.closedUntil = Math.max(this.closedUntil, now() + seconds * 1000);
   }
 
   /**
@@ -84,4 +84,9 @@ export class Shelf {
       }
     };
   }
+}
+
+/** In milliseconds. The `performance` global would first load a module. */
+function now(): number {
+  return process.uptime() * 1000;
 }

@@ -6,19 +6,32 @@ import type { Change } from '../host';
 
 const MOST_LINKS = 40;
 
-/** Whether these paths on the controller could read otherwise once the changes are made there. */
-export function mayAffect(changes: readonly Change[], sources: readonly string[]): boolean {
-  if (changes.length === 0 || sources.length === 0) return false;
-  // Where such a change, or one after it, lands cannot be told from the controller's files as they are now.
-  if (changes.some(({ kind, path }) => kind === 'symlink' || kind === 'hardlink' || !path.startsWith('/'))) return true;
-  const changed = new Set(changes.map(({ path }) => entriesOnTheWay(path, false).at(-1)));
-  const changesInPlace = changes.some((change) => change.kind !== 'write' || change.unsafeWrites);
-  return sources.some((source) => {
-    const entries = entriesOnTheWay(source, true);
-    if (entries.some((entry) => changed.has(entry))) return true;
-    const file = statOf(entries.at(-1) ?? '/');
-    return changesInPlace && file !== undefined && file.isFile() && file.nlink > 1;
-  });
+/** Tells, call by call, whether paths on the controller could read otherwise once the earlier changes are made there. */
+export class Overlap {
+  private readonly changes: Change[] = [];
+  private readonly changedEntries = new Set<string | undefined>();
+  private located = 0;
+
+  add(changes: readonly Change[]): void {
+    this.changes.push(...changes);
+  }
+
+  mayAffect(sources: readonly string[]): boolean {
+    const { changes, changedEntries } = this;
+    if (changes.length === 0 || sources.length === 0) return false;
+    // Where such a change, or one after it, lands cannot be told from the controller's files as they are now.
+    if (changes.some(({ kind, path }) => kind === 'symlink' || kind === 'hardlink' || !path.startsWith('/')))
+      return true;
+    for (const { path } of changes.slice(this.located)) changedEntries.add(entriesOnTheWay(path, false).at(-1));
+    this.located = changes.length;
+    const changesInPlace = changes.some((change) => change.kind !== 'write' || change.unsafeWrites);
+    return [...new Set(sources)].some((source) => {
+      const entries = entriesOnTheWay(source, true);
+      if (entries.some((entry) => changedEntries.has(entry))) return true;
+      const file = changesInPlace ? statOf(entries.at(-1) ?? '/') : undefined;
+      return file !== undefined && file.isFile() && file.nlink > 1;
+    });
+  }
 }
 
 /** Each directory entry that is looked up to reach the path, links included, by its real name. */

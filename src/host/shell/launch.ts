@@ -4,12 +4,12 @@ import type { Channel, Link } from '../../transport/link';
 import { commandLine } from '../../transport/quote';
 import { WrongPassword } from '../../transport/ssh/destination';
 import { randomToken } from '../checksums';
+import { HELPER_LOADER, HELPER_PROGRAM } from '../helper/program';
 import type { Become } from '../target';
 import { within } from '../waiting';
 import { Escalation } from './become';
 import { becomeCommand, RESTORE_LANGUAGE } from './become-command';
 import driver from './driver.sh';
-import helper from './helper.py';
 import { escapeLine } from './wire';
 
 export interface LaunchOptions {
@@ -79,7 +79,7 @@ async function attempt(options: LaunchOptions, askedForTerminal: boolean): Promi
   const channel = await options.link.start([shell, '-c', steps.join('; ')], { terminal });
   try {
     const kind = await awaitServer(channel, { token, escalation, terminal, seconds: options.timeoutSeconds });
-    const program = kind === 'helper' ? helper : `${token} ${escapeLine(options.script ?? driver)}`;
+    const program = kind === 'helper' ? HELPER_PROGRAM : `${token} ${escapeLine(options.script ?? driver)}`;
     return { channel, server: kind, program, exitNotice: `${token} ended` };
   } catch (error) {
     channel.close();
@@ -96,8 +96,7 @@ function serverScript(options: LaunchOptions, token: string): string {
   if (options.become) steps.push(RESTORE_LANGUAGE);
   if (options.helper) {
     const pythons = commandLine(options.python === undefined ? PYTHONS : [options.python]);
-    const loader = `import sys; exec(sys.stdin.buffer.read(${Buffer.byteLength(helper)}))`;
-    const start = `echo ${token} helper && exec "$python" -I -S -c "${loader}"`;
+    const start = `echo ${token} helper && exec "$python" -I -S -c "${HELPER_LOADER}"`;
     steps.push(`for python in ${pythons}; do command -v "$python" >/dev/null && ${start}; done`);
   }
   // The token keeps a password, typed at something that only looked like a prompt, from being run as the program.

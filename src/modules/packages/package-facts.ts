@@ -101,7 +101,7 @@ function aptPackages(survey: Survey): Package[] {
 
 /** For each package, the Origin of the first source that has its installed version. */
 function aptOrigins(survey: Survey): Map<string, string | undefined> {
-  const sources = survey.text('apt-sources').matchAll(/^(.*?)\|(?!\$\(ORIGIN\))(.*)/gm);
+  const sources = survey.text('apt-sources').matchAll(/^(.*?)\|(?!\$\(ORIGIN\))(.*)\|.*\|$/gm);
   const bySource = new Map([...sources].map(([, source, origin]) => [source, origin]));
   const packages = survey.text('apt-policy').matchAll(/^(\S+):\n(?: .*\n)*? \*\*\* .*\n +-?\d+ (.*)/gm);
   return new Map([...packages].map(([, name, source]) => [name!, bySource.get(source)]));

@@ -1,7 +1,7 @@
 // Runs the items of a file module's loop as one batch, for as long as that gives what one by one would.
 import { UnreachableError } from '../../errors/error';
 import { Batch, NotBatchable, refuseBatch } from '../../host/batch/batch';
-import { mayAffect } from '../../host/batch/overlap';
+import { Overlap } from '../../host/batch/overlap';
 import { LARGEST_BATCHED_FILE, smallFilesOnly } from '../../host/batch/small-files';
 import { delegating } from '../../host/delegate';
 import type { Host } from '../../host/host';
@@ -66,10 +66,11 @@ class SharedBatch {
   async finish(members: readonly Member[]): Promise<Outcome[]> {
     if (this.assignment.play.run.interrupted) return [];
     const batch = this.first?.batch;
-    const cut = members.findIndex(
-      (member, index) =>
-        !member.outcome || endsLoop(members[index - 1]?.outcome) || (batch && readsEarlierWrite(batch, member, index)),
-    );
+    const overlap = new Overlap();
+    const cut = members.findIndex((member, index) => {
+      overlap.add(batch?.changesOf(index - 1) ?? []);
+      return !member.outcome || endsLoop(members[index - 1]?.outcome) || overlap.mayAffect(member.sources);
+    });
     const count = cut < 0 ? members.length : cut;
     try {
       const done = members.slice(0, (await batch?.commit(count)) ?? count);
@@ -130,9 +131,4 @@ function readOnly(controller: Host, sources: string[]): Host {
     apply: refuseBatch,
     run: refuseBatch,
   };
-}
-
-function readsEarlierWrite(batch: Batch, { sources }: Member, index: number): boolean {
-  const written = Array.from({ length: index }, (_, earlier) => batch.changesOf(earlier)).flat();
-  return mayAffect(written, sources);
 }

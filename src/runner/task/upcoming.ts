@@ -7,18 +7,18 @@ import type { ModuleDeclaration, TaskPreview } from '../../modules/module';
 import type { Task } from '../../playbook/model';
 import { isChosen } from '../../project/task-names';
 import { pyStr } from '../../python/repr';
-import { type Dict, type Value, isDict } from '../../python/values';
+import { type Value, isDict } from '../../python/values';
 import { OMIT } from '../../templating/templar';
 import { Keywords } from '../../variables/keywords';
 import { declaredModule } from './arguments';
-import { type Expected, ifGuessable, isSkipped, templarAhead } from './guesses';
+import { Assigned, type Expected, ifGuessable, isSkipped, templarAhead } from './guesses';
 import { itemLayer, planLoop } from './loop-items';
 import type { Assignment, Following } from './outcome';
 import { isUntimed } from './time-limit';
 
 /** `readers` are the tasks that ask for anything. */
 const LIMITS = {
-  few: { tasks: 16, readers: 3, looks: 4 },
+  few: { tasks: 16, readers: 2, looks: 4 },
   stretch: { tasks: 64, readers: 64, looks: 128 },
 };
 const MOST_ITEMS = 64;
@@ -28,7 +28,8 @@ const ROUTE_KEYWORDS = ['become', 'become_user', 'become_method', 'delegate_to',
 export function upcomingLooks({ play, host, task: current, following }: Assignment, extent: Extent): Look[] {
   const most = LIMITS[extent];
   const looks: Look[] = [];
-  const assigned: Dict = new Map();
+  const assigned = new Assigned();
+  assigned.noteRegistered(current);
   let tasks = 0;
   let readers = 0;
   for (const task of tasksAfter(following)) {
@@ -41,10 +42,11 @@ export function upcomingLooks({ play, host, task: current, following }: Assignme
       if (ofTask.length > 0) readers++;
       looks.push(...ofTask);
     } else if (module?.setsVariables) {
-      noteAssigned(expected, assigned);
+      if (!task.loop && !isSkipped(expected)) assigned.noteSet(task);
     } else if (!module?.isInstant && !isSkipped(expected)) {
       break;
     }
+    assigned.noteRegistered(task);
   }
   return looks;
 }
@@ -62,14 +64,6 @@ function* tasksAfter(following: Following | undefined): Generator<Task> {
 function goesTheSameWay(task: Task, current: Task): boolean {
   const written = ({ scope }: Task, keyword: string): string => pyStr(scope.keywords.get(keyword)?.value ?? '');
   return ROUTE_KEYWORDS.every((keyword) => written(task, keyword) === written(current, keyword));
-}
-
-/** The values stay as they were written, and are rendered only if a later guess uses them. */
-function noteAssigned(expected: Expected, assigned: Dict): void {
-  if (expected.task.loop || isSkipped(expected)) return;
-  for (const layer of expected.task.args.filter(isDict)) {
-    for (const [name, value] of layer) assigned.set(name, value);
-  }
 }
 
 function looksOf(expected: Expected, module: ModuleDeclaration): Look[] {
