@@ -1,7 +1,6 @@
 import type { ErrorCode } from '../errors/codes';
 import { TsibleError } from '../errors/error';
 import type { Look } from '../host/ahead/answers';
-import type { WarmInterpreter } from '../host/host';
 import type { Dict, Loose, Value } from '../python/values';
 import type { ModuleContext } from './context';
 
@@ -123,6 +122,8 @@ export interface ModuleDeclaration<Table extends OptionTable = OptionTable> {
   readonly keepsJournal?: true;
   /** It is the user's or Ansible's own, not one of tsible's. */
   readonly bridged?: true;
+  /** It imports Ansible's `module_utils`, so a run that uses it has a Python start early on the host. */
+  readonly isPython?: boolean;
   /** It acts on services, the kernel or other machines, so a rehearsal has it forecast as in a dry run. */
   readonly actsOnRunningSystem?: true;
   /** It is code of the user's that runs on the controller, where no view contains it. */
@@ -133,8 +134,6 @@ export interface ModuleDeclaration<Table extends OptionTable = OptionTable> {
   looksAt?(task: TaskPreview): readonly Look[];
   /** Its work ends with a command on its host, so the next tasks' files can be read in the same round trip. */
   readonly endsWithCommand?: true;
-  /** The Python that it will be forked from, given `ansible_python_interpreter`, so that this can start early. */
-  warmUp?(python: string | undefined): Promise<WarmInterpreter | undefined>;
   /** It neither waits nor changes any machine, so what was read ahead outlasts it. */
   readonly isInstant?: boolean;
   /** It writes the controller's files, so a run that uses it gets ready for that while it logs in. */

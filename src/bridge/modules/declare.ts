@@ -17,7 +17,7 @@ export function declareProgram(program: Program, prepare: (args: Dict) => Dict =
     effects: 'commands',
     bridged: true,
     endsWithCommand: true,
-    warmUp: program.utils && (async (python) => (await import('./run')).interpreterToWarm(program, python)),
+    isPython: program.convention === 'python',
     async run({ _arguments: args }, context) {
       const { runProgram } = await import('./run');
       return runProgram(program, prepare(args), context);

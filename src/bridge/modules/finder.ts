@@ -15,6 +15,7 @@ import { conventionOf, shebangOf } from './conventions';
 import { declareProgram } from './declare';
 import { declareJavaScript } from './javascript';
 import type { Program } from './program';
+import type { UtilsSearch } from './sources';
 
 export interface FoundModule {
   readonly module: ModuleDeclaration;
@@ -68,6 +69,23 @@ export class ModuleFinder {
   names(): string[] {
     const core = this.collections.pluginFolder(CORE, 'modules');
     return [...this.folders.files('library'), ...(core ? codeFiles(core) : [])].map(stemOf);
+  }
+
+  /** The short names of the project's modules that are Python files. */
+  pythonNames(): Set<string> {
+    return new Set(
+      this.folders
+        .files('library')
+        .filter((path) => path.endsWith('.py'))
+        .map(stemOf),
+    );
+  }
+
+  /** Where `module_utils` are found. Nothing without Ansible. */
+  utilsSearch(): UtilsSearch | undefined {
+    const version = findInstallation()?.version;
+    if (version === undefined) return undefined;
+    return { collections: this.collections, folders: this.folders.folders('module_utils'), version };
   }
 
   private search(written: string, searched: readonly string[]): Search {
@@ -133,13 +151,7 @@ export class ModuleFinder {
       if (convention === 'python' && !installation) {
         return new Refused(`${path} imports Ansible's module_utils. ${INSTALL_ANSIBLE}`);
       }
-      const utils: Program['utils'] =
-        installation &&
-        (() => ({
-          collections: this.collections,
-          folders: this.folders.folders('module_utils'),
-          version: installation.version,
-        }));
+      const utils = installation && ((): UtilsSearch => this.utilsSearch()!);
       const { config } = this.folders;
       const syslog = { facility: config.get('DEFAULT_SYSLOG_FACILITY'), isOff: config.get('DEFAULT_NO_TARGET_SYSLOG') };
       const program = { name, path, content, convention, importName, syslog, utils };

@@ -14,10 +14,10 @@ const RESPAWN = 'ansible/module_utils/common/respawn.py';
 /** Compiling `module_utils` is most of a module's time, so bytecode goes instead where the installation has it. */
 export class Payload {
   private readonly packed = new Map<Dialect | undefined, Buffer>();
-  private readonly warm = new Map<Dialect, Sources>();
+  private readonly own = new Map<Dialect, readonly SourceFile[]>();
   private readonly mayRespawn: boolean;
 
-  constructor(private readonly sources: Sources) {
+  constructor(readonly sources: Sources) {
     this.mayRespawn = [...sources.shared, ...sources.own].some(({ name }) => name === RESPAWN);
   }
 
@@ -25,26 +25,36 @@ export class Payload {
   bytes(dialect?: Dialect): Buffer {
     let packed = this.packed.get(dialect);
     if (!packed) {
-      const all = [...this.sources.shared, ...this.sources.own];
-      packed = pack(dialect === undefined || this.mayRespawn ? all : bytecodeOf(all, dialect));
+      const { shared, own } = this.sources;
+      const keepsSource = dialect === undefined || this.mayRespawn;
+      packed = pack([shared, own].flatMap((files) => (keepsSource ? files : bytecodeOf(files, dialect))));
       this.packed.set(dialect, packed);
     }
     return packed;
   }
 
   /** For a warm Python, which takes bytecode before the source beside it. */
-  files(dialect: Dialect): Sources {
-    if (!this.warm.has(dialect)) {
+  ownFiles(dialect: Dialect): readonly SourceFile[] {
+    if (!this.own.has(dialect)) {
       const { shared, own } = this.sources;
-      const spare = this.mayRespawn ? [...shared, ...own] : [];
-      this.warm.set(dialect, { shared: bytecodeOf(shared, dialect), own: [...bytecodeOf(own, dialect), ...spare] });
+      this.own.set(dialect, [...bytecodeOf(own, dialect), ...(this.mayRespawn ? [...shared, ...own] : [])]);
     }
-    return this.warm.get(dialect)!;
+    return this.own.get(dialect)!;
   }
 }
 
-function bytecodeOf(files: readonly SourceFile[], dialect: Dialect): SourceFile[] {
-  return files.map((file) => compiled(file, dialect) ?? file);
+const bytecodes = new WeakMap<readonly SourceFile[], Map<Dialect, readonly SourceFile[]>>();
+
+/** Gives the same list each time, by which a host's connection knows that it has been sent. */
+export function bytecodeOf(files: readonly SourceFile[], dialect: Dialect): readonly SourceFile[] {
+  const known = bytecodes.get(files) ?? new Map<Dialect, readonly SourceFile[]>();
+  bytecodes.set(files, known);
+  if (!known.has(dialect))
+    known.set(
+      dialect,
+      files.map((file) => compiled(file, dialect) ?? file),
+    );
+  return known.get(dialect)!;
 }
 
 function pack(files: readonly SourceFile[]): Buffer {

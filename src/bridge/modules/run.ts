@@ -11,10 +11,10 @@ import { type Dict, dictOf } from '../../python/values';
 import { JSON_ARGS_MARKER, shebangOf } from './conventions';
 import PYTHON_LAUNCHER from './launch.py';
 import LAUNCHER from './launch.sh';
-import { type Dialect, Payload } from './payload';
+import { bytecodeOf, type Dialect, Payload } from './payload';
 import type { Program } from './program';
 import { NoInterpreter, readResult } from './result';
-import { ENTRY, gatherSources } from './sources';
+import { ENTRY, gatherSources, sharedSources, type SourceFile, type UtilsSearch } from './sources';
 
 const ANNOUNCEMENT = /^tsible-python ([\w-]+:[0-9a-f]+)\n/m;
 
@@ -58,11 +58,12 @@ function internalArguments({ syslog, utils }: Program, context: ModuleContext): 
 
 async function runPython(program: Program, args: Dict, context: ModuleContext): Promise<CommandResult> {
   const payload = payloadOf(program);
-  const interpreter = await interpreterFor(pythonShebangOf(program), context);
+  const shebang = shebangOf(program.content);
+  const interpreter = await interpreterFor(shebang.length > 0 ? shebang : ['python'], context);
   const key = JSON.stringify([context.host.machine, interpreter]);
   const request = Buffer.from(`${dumpJson([program.importName, args])}\n`);
-  const kept = context.shortcuts ? warmInterpreter(payload, interpreter) : undefined;
-  const warm = kept && { ...kept, ownFiles: (dialect: Dialect) => payload.files(dialect).own, stdin: request };
+  const kept = context.shortcuts ? warmInterpreter(payload.sources.shared, interpreter) : undefined;
+  const warm = kept && { ...kept, ownFiles: (dialect: Dialect) => payload.ownFiles(dialect), stdin: request };
 
   async function attempt(dialect: Dialect | undefined): Promise<CommandResult> {
     const finished = await context.host.run({
@@ -94,22 +95,15 @@ function payloadOf(program: Program): Payload {
 }
 
 /** Nothing for a command such as `env python3`, which may do something else each time. */
-function warmInterpreter(payload: Payload, interpreter: readonly string[]): WarmInterpreter | undefined {
+function warmInterpreter(shared: readonly SourceFile[], interpreter: readonly string[]): WarmInterpreter | undefined {
   if (!interpreter.slice(1).every((word) => word.startsWith('-'))) return undefined;
-  return { interpreter, entry: ENTRY, sharedFiles: (dialect) => payload.files(dialect).shared };
+  return { interpreter, entry: ENTRY, sharedFiles: (dialect) => bytecodeOf(shared, dialect) };
 }
 
 /** Nothing where it takes the host to tell which Python that is. */
-export function interpreterToWarm(program: Program, python: string | undefined): WarmInterpreter | undefined {
-  const shebang = pythonShebangOf(program);
-  const words = chosenInterpreter(shebang, python);
-  const isPlain = basename(shebang[0]!) === 'python' && !isExpandable(words[0]!);
-  return isPlain ? warmInterpreter(payloadOf(program), words) : undefined;
-}
-
-function pythonShebangOf({ content }: Program): string[] {
-  const shebang = shebangOf(content);
-  return shebang.length > 0 ? shebang : ['python'];
+export function interpreterToWarm(utils: UtilsSearch, python: string | undefined): WarmInterpreter | undefined {
+  const words = chosenInterpreter(['python'], python);
+  return isExpandable(words[0]!) ? undefined : warmInterpreter(sharedSources(utils), words);
 }
 
 async function runFile(program: Program, args: Dict, context: ModuleContext): Promise<CommandResult> {

@@ -40,22 +40,49 @@ const ALWAYS_SENT = [
 /** The name under which entry.py is imported. */
 export const ENTRY = 'tsible_entry';
 
+/** For each project, by the folders that come before ansible-core's. A role may add one while the play runs. */
+const sharedByProject = new WeakMap<Collections, Map<string, Gatherer>>();
+
+/** The same list for every module that searches the same folders. */
+export function sharedSources(search: UtilsSearch): readonly SourceFile[] {
+  return sharedGatherer(search).finish();
+}
+
 /** `importName` is the module's own dotted name, from which its relative imports start. */
 export function gatherSources(importName: string, content: Buffer, search: UtilsSearch): Sources {
-  const gatherer = new Gatherer(search);
-  gatherer.addFile(ENTRY, false, Buffer.from(ENTRY_PROGRAM));
-  for (const name of ALWAYS_SENT) gatherer.need(`ansible.module_utils.${name}`);
-  const shared = gatherer.finish();
+  const shared = sharedSources(search);
+  const gatherer = new Gatherer(search, sharedGatherer(search));
   const text = content.toString('latin1').replace(COMMON_MARKER, 'from ansible.module_utils.basic import *');
   gatherer.addFile(importName, false, Buffer.from(text, 'latin1'));
   return { shared, own: gatherer.finish().filter((file) => !shared.includes(file)) };
 }
 
-class Gatherer {
-  private readonly files = new Map<string, SourceFile>();
-  private readonly asked = new Set<string>();
+function sharedGatherer(search: UtilsSearch): Gatherer {
+  const known = sharedByProject.get(search.collections) ?? new Map<string, Gatherer>();
+  sharedByProject.set(search.collections, known);
+  const key = search.folders.join('\0');
+  if (!known.has(key)) {
+    const gatherer = new Gatherer(search);
+    gatherer.addFile(ENTRY, false, Buffer.from(ENTRY_PROGRAM));
+    for (const name of ALWAYS_SENT) gatherer.need(`ansible.module_utils.${name}`);
+    known.set(key, gatherer);
+  }
+  return known.get(key)!;
+}
 
-  constructor(private readonly search: UtilsSearch) {}
+class Gatherer {
+  private readonly files: Map<string, SourceFile>;
+  private readonly asked: Set<string>;
+  private finished?: readonly SourceFile[];
+
+  /** It goes on from what `earlier` has gathered. */
+  constructor(
+    private readonly search: UtilsSearch,
+    earlier?: Gatherer,
+  ) {
+    this.files = new Map(earlier?.files);
+    this.asked = new Set(earlier?.asked);
+  }
 
   addFile(importName: string, isPackage: boolean, content: Buffer, origin?: string): void {
     const name = importName.replaceAll('.', '/') + (isPackage ? '/__init__.py' : '.py');
@@ -80,7 +107,8 @@ class Gatherer {
   }
 
   /** Gives every folder an `__init__.py`, so that an Ansible installed on the host is never mixed in. */
-  finish(): SourceFile[] {
+  finish(): readonly SourceFile[] {
+    if (this.finished) return this.finished;
     const version = `__version__ = ${JSON.stringify(this.search.version)}\n`;
     const top = 'ansible/__init__.py';
     if (!this.files.has(top)) this.files.set(top, { name: top, content: Buffer.from(version) });
@@ -91,7 +119,7 @@ class Gatherer {
         if (!this.files.has(name)) this.files.set(name, { name, content: Buffer.alloc(0) });
       }
     }
-    return [...this.files.values()];
+    return (this.finished = [...this.files.values()]);
   }
 
   private foldersOf(collection: string): string[] {

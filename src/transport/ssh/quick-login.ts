@@ -10,15 +10,30 @@ interface Protocol {
   };
   authPK(user: string, key: ParsedKey, algorithm?: string, sign?: Signer): void;
   requestFailure(): void;
+  ping(): void;
+}
+
+interface ClientInside {
+  readonly _protocol: Protocol;
+  /** One for each global request that awaits its answer. */
+  readonly _callbacks: (() => void)[];
 }
 
 /** Call it right after `connect`. */
 export function quickenLogin(client: Client): void {
-  const protocol = (client as unknown as { _protocol: Protocol })._protocol;
-  signWithoutAsking(protocol);
-  // ssh2 would have the server sign with each of its other host keys, which we never use.
-  protocol._handlers.GLOBAL_REQUEST = (_protocol, _name, wantsReply) => {
-    if (wantsReply) protocol.requestFailure();
+  const inside = client as unknown as ClientInside;
+  signWithoutAsking(inside._protocol);
+  leaveOtherHostKeys(inside);
+}
+
+/** ssh2 would have the server sign with each host key that it announces, though we never use them. */
+function leaveOtherHostKeys({ _protocol: protocol, _callbacks: callbacks }: ClientInside): void {
+  protocol._handlers.GLOBAL_REQUEST = (_protocol, name, wantsReply) => {
+    if (wantsReply) return protocol.requestFailure();
+    if (name !== 'hostkeys-00@openssh.com') return;
+    // sshd holds its next packet until this one is acknowledged, which TCP puts off for 40 ms unless we send something.
+    callbacks.push(() => {});
+    protocol.ping();
   };
 }
 
