@@ -213,7 +213,7 @@ export interface Command {
   readonly usesNetwork?: boolean;
   /** Is given what it prints while it runs, in pieces of any size. The result still holds all of it. */
   readonly onOutput?: (stream: OutputStream, bytes: Buffer) => void;
-  /** A quicker way to the same result, which a host may take in place of `argv` and `stdin`. */
+  /** A quicker way to the same result, which a host may take in place of `argv` and `stdin`. Whoever changes those drops it. */
   readonly warm?: WarmPython;
 }
 

@@ -83,7 +83,8 @@ export async function surveyHost(
   const whole = `${SECTIONS}${script}\nsection end`;
   const { stdout, stderr } = await runScript(context, whole, words, { environment: PLAIN_LOCALE });
   const survey = new Survey(stdout, await context.host.identity());
-  if (!survey.sections.has('end')) throw new ModuleFailure(stderr.trim() || "reading the host's state ended early");
+  const isWhole = survey.sections.has('end') && !survey.sections.has('given-up');
+  if (!isWhole) throw new ModuleFailure(stderr.trim() || "reading the host's state ended early");
   return survey;
 }
 

@@ -103,8 +103,11 @@ describe.skipIf(!HAS_ANSIBLE)('a Python module', () => {
     const tasks = '\n- form:\n- form:\n- form:\n  environment: { PYTHONPATH: "{{ playbook_dir }}/other" }';
     // Bytecode is sent only to the Python that Ansible itself has.
     const hostVars = { ...LOCAL, ansible_python_interpreter: '{{ ansible_playbook_python }}' };
-    const { results } = await play(tasks, { files, hostVars });
-    expect(results.map(({ form }) => form)).toEqual(['py', 'pyc', 'py']);
+    const forms = async (TSIBLE_SHORTCUTS: string) =>
+      (await play(tasks, { files, hostVars, env: { TSIBLE_SHORTCUTS } })).results.map(({ form }) => form);
+    expect(await forms('on')).toEqual(['pyc', 'pyc', 'py']);
+    // Without the helper's word, the first call has to find out which bytecode the host reads.
+    expect(await forms('off')).toEqual(['py', 'pyc', 'py']);
   });
 
   it('gives warnings and deprecations in one form, whichever version of Ansible words them', async () => {

@@ -24,15 +24,11 @@ export interface PathAnswer {
 export class Answers {
   readonly paths = new Map<string, PathAnswer>();
   readonly accounts = { user: new Map<string, Reply>(), group: new Map<string, Reply>() };
-  /** Set once another machine has written: only what is plainly on these devices still holds. */
-  trustedDevices?: ReadonlySet<bigint>;
-
   /** What `inspect` would have given, if enough was asked. */
   inspection(path: string, wanted: InspectOptions): Inspection | undefined {
     const answer = this.paths.get(path);
     if (!answer || DETAILS.some((detail) => wanted[detail] && !answer.asked[detail])) return undefined;
     const found = parseInspection(answer.reply, wanted);
-    if (!this.isTrusted(path, found)) return undefined;
     const { content, checksums, access, flags, mime, ...rest } = found;
     const isFile = found.target?.type === 'file';
     const wantsContent = isFile && (wanted.content || found.target.size <= largestContent(wanted));
@@ -52,11 +48,6 @@ export class Answers {
   account(kind: AccountKind, name: string): { readonly found?: Account } | undefined {
     const reply = this.accounts[kind].get(name);
     return reply && { found: parseAccount(reply.line('account'), kind) };
-  }
-
-  private isTrusted(path: string, { entry, ancestor, realPath }: Inspection): boolean {
-    if (!this.trustedDevices) return true;
-    return realPath === path && this.trustedDevices.has((entry ?? ancestor.info).device);
   }
 }
 

@@ -80,9 +80,11 @@ export class ReadingAhead {
     // There is time to guess while the login is under way, so the guessing does not hold that up.
     if (!server?.greeted) await letOthersRun();
     const mayAsk = this.paysOff && server !== undefined && !server.ended && !server.isDriver;
-    await Promise.allSettled([outcome, ...this.ask(mayAsk ? this.upcoming.looks(extent) : [], reading.answers)]);
-    reading.arrive();
-    return own;
+    const asking = this.ask(mayAsk ? this.upcoming.looks(extent) : [], reading.answers);
+    const arrival = Promise.allSettled([outcome, ...asking]).then(() => reading.arrive());
+    const answer = await own;
+    await arrival;
+    return answer;
   }
 
   private ask(looks: readonly Look[], answers: Answers): Promise<void>[] {

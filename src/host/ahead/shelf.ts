@@ -78,9 +78,10 @@ export class Shelf {
     return (confinedTo) => {
       for (const [servers, reading] of this.readings) {
         if (reading.asker === actor && reading.serial > serial) continue;
-        const disks = reading.server?.disks;
-        if (confinedTo && disks && disks.kernel !== confinedTo.kernel) reading.answers.trustedDevices = disks.devices;
-        else this.readings.delete(servers);
+        const kernel = reading.server?.disks?.kernel;
+        // Nothing is read ahead from a network's file systems, so another machine's own disks are out of its reach.
+        const isElsewhere = confinedTo !== undefined && kernel !== undefined && kernel !== confinedTo.kernel;
+        if (!isElsewhere) this.readings.delete(servers);
       }
     };
   }

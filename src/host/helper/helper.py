@@ -18,7 +18,6 @@ import _signal as signal  # The public module takes longer to load than all the 
 
 CHUNK = 1 << 20
 SMALL_FILE = 1 << 14
-LARGEST_GLANCED = 1 << 18
 LEASE_SECONDS = 60
 ENDING_SIGNALS = (signal.SIGHUP, signal.SIGTERM)
 SELINUX = os.path.exists("/sys/fs/selinux/enforce")
@@ -34,7 +33,7 @@ replies = open(1, "wb", closefd=False)
 names = {}
 magic = None
 before_exit = []
-uncompiled = dict(zip(("commands", "changes"), globals()["later_parts"]))
+uncompiled = dict(zip(("commands", "changes", "glances"), globals()["later_parts"]))
 
 
 class Input(io.RawIOBase):
@@ -257,33 +256,6 @@ def inspect(path, largest, algorithms, details):
     send_details(path, real, target, details)
 
 
-def glance(path, largest, algorithms, details):
-    """Answers as `inspect` does, for a task that may never run. It fails sooner than take long or leave a trace."""
-    real = os.path.realpath(path)
-    if real.startswith((b"/proc/", b"/sys/", b"/dev/")):
-        raise Failure("ENOTSUP")
-    target = send_place(path, real)
-    if not target:
-        return
-    wants_content = target.st_size <= int(largest)
-    if not (stat.S_ISREG(target.st_mode) and (wants_content or algorithms or b"mime" in details)):
-        return send_details(path, real, target, details)
-    if target.st_size > LARGEST_GLANCED:
-        raise Failure("ENOTSUP")
-    with open(os.open(path, os.O_RDONLY | os.O_NONBLOCK | os.O_NOATIME), "rb") as file:
-        content = file.read(LARGEST_GLANCED + 1)
-        if len(content) != target.st_size:
-            raise Failure("ESTALE")
-        if wants_content:
-            part("content", content)
-        for algorithm in [] if wants_content else algorithms.decode().split():
-            hashed = new_hash(algorithm, len(content) < SMALL_FILE)
-            hashed.update(content)
-            part(algorithm, hashed.hexdigest())
-        os.lseek(file.fileno(), 0, os.SEEK_SET)
-        send_details(path, real, target, details, file.fileno() if content else None)
-
-
 def send_place(path, real):
     """Gives the state of what the path leads to, if there is anything."""
     ancestor = os.path.dirname(real)
@@ -408,12 +380,12 @@ def need(name):
 
 
 def extend():
-    for name in list(uncompiled):
-        need(name)
+    need("commands")
+    need("changes")
     exec(b"".join(body), globals())
 
 
-QUERIES = {b"inspect": inspect, b"glance": glance, b"list": list_tree, b"read": read, b"account": account, b"extend": extend}
+QUERIES = {b"inspect": inspect, b"list": list_tree, b"read": read, b"account": account, b"extend": extend}
 CHANGE_NAMES = (b"write", b"mkdir", b"attributes", b"remove", b"symlink", b"hardlink")
 
 
@@ -455,7 +427,7 @@ def serve():
             succeeded = answer(change, operation, *arguments)
         else:
             if operation not in QUERIES:
-                need("commands")
+                need("glances" if operation == b"glance" else "commands")
             answer(QUERIES[operation], *arguments)
 
 

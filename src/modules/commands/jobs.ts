@@ -39,7 +39,7 @@ export async function startJob(
     String(Math.ceil(seconds)),
     ...command.argv,
   ];
-  const { code, stderr } = await host.run({ ...command, argv });
+  const { code, stderr } = await host.run({ ...command, argv, warm: undefined });
   if (code !== 0) throw new ModuleFailure(`could not start the job: ${stderr.toString().trim()}`);
   return { changed: true, failed: false, started: 1, finished: 0, ansible_job_id: id, results_file: file };
 }

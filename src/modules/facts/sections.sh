@@ -23,3 +23,9 @@ together() {
     printf '%s\n' "$rest"
   }
 }
+
+# Fails the survey from inside such a function, where `exit` would end only that.
+give_up() {
+  section given-up
+  exit
+}

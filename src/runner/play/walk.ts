@@ -105,7 +105,10 @@ async function runTask(at: Position, task: Task, reaching: readonly string[]): P
   const info = describeTask(play, task, hosts[0]!);
   play.run.options.noteTask?.(info, task);
   const action = runnerAction(task.action);
-  if (action === 'meta') return flushHandlers(at, await runMeta(play, task, info, hosts));
+  if (action === 'meta') {
+    play.run.machines.shelf.clear();
+    return flushHandlers(at, await runMeta(play, task, info, hosts));
+  }
   if (play.run.stepping && !(await confirmStep(play, info))) return NOBODY;
 
   const round = await runRound(at, task, info, hosts);

@@ -60,7 +60,7 @@ export function templarAhead({ play, task, host, onTop }: Expected): Templar {
 
 /** A condition that cannot be judged yet may well hold by the task's turn. */
 export function isSkipped(expected: Expected): boolean {
-  return expected.task.scope.conditions.some(
-    ({ value, place }) => ifGuessable(() => templarAhead(expected).condition(value, place)) === false,
-  );
+  const { conditions } = expected.task.scope;
+  const templar = conditions.length > 0 ? ifGuessable(() => templarAhead(expected)) : undefined;
+  return conditions.some(({ value, place }) => ifGuessable(() => templar?.condition(value, place)) === false);
 }
