@@ -17,7 +17,7 @@ module.exit_json(changed=True)`;
 
 // Several names lead to one file: through a link, a linked folder, a hard link and a variable.
 const path = fc
-  .constantFrom('a', 'b', 'link', 'hard', 'd', 'd/c', 'via/c', '{{ chosen }}')
+  .constantFrom('a', 'a', 'a', 'b', 'link', 'hard', 'd', 'd/c', 'via/c', '{{ chosen }}')
   .map((name) => `{{ out }}/${name}`);
 const line = fc.constantFrom('x=1', 'x=2', 'y=1');
 const mode = fc.constantFrom('0600', '0755', 'g+w');
@@ -25,8 +25,8 @@ const module = (name: string, args: object) => fc.record(args).map((values) => (
 
 const action = fc.oneof(
   { weight: 3, arbitrary: module('lineinfile', { path, line, regexp: fc.constant('^x='), create: fc.boolean() }) },
-  { weight: 2, arbitrary: module('stat', { path, follow: fc.boolean() }) },
-  { weight: 2, arbitrary: module('slurp', { src: path }) },
+  { weight: 4, arbitrary: module('stat', { path, follow: fc.boolean() }) },
+  { weight: 4, arbitrary: module('slurp', { src: path }) },
   module('blockinfile', { path, block: line }),
   module('replace', { path, regexp: fc.constant('1'), replace: fc.constant('2') }),
   module('copy', { dest: path, content: line, force: fc.boolean(), follow: fc.boolean() }),
@@ -41,13 +41,14 @@ const action = fc.oneof(
 const keywords = fc.constantFrom(
   {},
   {},
+  { delegate_to: 'h2' },
   { register: 'last' },
   { when: 'last is changed' },
   { delegate_to: 'localhost' },
 );
 const tasks = fc.array(fc.tuple(action, keywords, fc.constantFrom('h1', 'h1', 'h1', 'h2')), {
-  minLength: 12,
-  maxLength: 24,
+  minLength: 50,
+  maxLength: 60,
 });
 
 /** What differs between any two runs. */
@@ -111,6 +112,6 @@ it.skipIf(!needs('sshd', 'ansible-playbook'))('the shortcuts change no result an
       compared += plain.results.length;
     },
   );
-  await fc.assert(property, { seed: Number(process.env.TSIBLE_TEST_SEED ?? 20), numRuns: 8, endOnFailure: true });
-  expect(compared).toBeGreaterThan(80);
+  await fc.assert(property, { seed: Number(process.env.TSIBLE_TEST_SEED ?? 20), numRuns: 6, endOnFailure: true });
+  expect(compared).toBeGreaterThan(200);
 });

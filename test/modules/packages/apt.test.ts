@@ -31,6 +31,22 @@ describe.skipIf(!canUseScratchHosts('apt-ftparchive', 'curl', '/usr/bin/python3'
     expect(results['enabled again']!.diff).toMatchObject([{ after: expect.stringMatching(/^deb http.*# old$/m) }]);
   }, 300_000);
 
+  it('notices what a command has done to the database that an earlier task read', async () => {
+    const tasks = `
+- { name: absent, apt: { name: ts-loose, state: absent } }
+- { name: by hand, command: dpkg -i /srv/loose/ts-loose_0.9.deb }
+- { name: there, apt: { name: ts-loose } }
+- { name: removed by hand, command: dpkg -P ts-loose }
+- { name: gone, apt: { name: ts-loose, state: absent } }`;
+    const unchanged = { changed: false, failed: false };
+    expect(await resultsOf('tsible', { setUp, tasks })).toMatchObject({
+      absent: unchanged,
+      'by hand': { rc: 0 },
+      there: unchanged,
+      gone: unchanged,
+    });
+  });
+
   it('downloads, waits for a lock, and puts back what a failure would lose', async () => {
     const server = `/usr/bin/python3 -m http.server -b 127.0.0.1 -d /srv/loose 8000 >/dev/null 2>&1 &
 printf '#odd   note\\ndeb file:/srv/none ./' >/etc/apt/sources.list.d/bad.list
