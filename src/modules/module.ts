@@ -76,6 +76,8 @@ export type ModuleResult = {
 
 /** A task whose turn has not come, as far as it can be rendered. */
 export interface TaskPreview {
+  /** The names of the options that it has. */
+  readonly given: readonly string[];
   /** As text, by its own name and not an alias. */
   option(name: string): string | undefined;
   variable(name: string): Value | undefined;

@@ -44,6 +44,8 @@ export class Run {
   playbookFile?: string;
   /** A play was stopped because too many of its hosts failed. */
   wasAborted = false;
+  /** Until some task has ended on some host, or the run has. */
+  awaitsFirstTask = true;
   private readonly taskIds = new WeakMap<Task, number>();
   private tasksSeen = 0;
 

@@ -39,6 +39,7 @@ export async function runPlaybooks(
     if (!run.interrupted) throw error;
   } finally {
     clearTimeout(early);
+    run.awaitsFirstTask = false;
     project.library.close();
     await run.machines.close();
   }

@@ -18,9 +18,12 @@ export class TimeUp extends Error {
 
 /** The length up to which no subject can keep this pattern busy for long. */
 export function harmlessLength(root: Node): number {
-  let length = 0;
-  while (length < FEW_STEPS && isHarmless(root, 2 * length + 1, 1)) length = 2 * length + 1;
-  return length;
+  let bits = 0;
+  // The answer is one less than a power of two, whose exponent is found by halving.
+  for (let step = 16; step >= 1; step /= 2) {
+    if (isHarmless(root, 2 ** (bits + step) - 1, 1)) bits += step;
+  }
+  return 2 ** bits - 1;
 }
 
 /** Whether searching `count` subjects, none longer than `length`, is sure to take few steps. */

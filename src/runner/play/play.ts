@@ -8,6 +8,7 @@ import { withSlowLookups } from '../../templating/slow-lookups';
 import { Keywords } from '../../variables/keywords';
 import { templarFor } from '../../variables/precedence';
 import type { Run } from '../run-state';
+import { compileAhead } from './compile-ahead';
 import { type ImplicitTasks, implicitTasks } from './implicit-tasks';
 import { queueNotices } from './notify';
 import { PlayRun } from './play-run';
@@ -94,6 +95,7 @@ async function runBatch(play: PlayRun, keywords: Keywords, isReached: boolean): 
   run.emit({ type: 'play-start', place: play.play.place, name: play.name, hosts, lockstep: strategy.lockstep });
   if (!isReached) return;
 
+  if (run.usesShortcuts && hosts.length > 0) void compileAhead(play, hosts[0]!);
   const forceHandlers = keywords.flag('force_handlers') ?? run.config.get('DEFAULT_FORCE_HANDLERS');
   const walk = (group: readonly string[]): Promise<void> => walkPlay(play, group, implicit, forceHandlers);
   await strategy.run(hosts, walk, run.config.get('DEFAULT_FORKS'));

@@ -46,6 +46,7 @@ export async function runRound(walk: Walk, task: Task, info: TaskInfo, hosts: re
     const outcome = await outcomeUnlessInterrupted(assignment);
     if (!outcome) return;
     outcomes.set(host, outcome);
+    play.run.awaitsFirstTask = false;
     if (record(assignment, outcome, { receivers: everyone ?? [host], rescuable })) failed.add(host);
   };
   await allSettled(runners.map((host) => rules.throttle(() => play.run.forks(() => work(host)))));

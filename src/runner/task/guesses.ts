@@ -54,7 +54,10 @@ export function ifGuessable<Result>(work: () => Result): Result | undefined {
 }
 
 export function templarAhead({ play, task, host, onTop }: Expected): Templar {
-  const surroundings = { ...surroundingsFor(play, task.scope), warn(): void {} };
+  const real = surroundingsFor(play, task.scope);
+  // Even finding a plugin may run its code.
+  const plugins = real.plugins && { find: giveUpGuess, overrides: real.plugins.overrides?.bind(real.plugins) };
+  const surroundings = { ...real, plugins, warn(): void {} };
   return createTemplar(variablesFor(play, task.scope, host, onTop), surroundings);
 }
 

@@ -2,18 +2,14 @@
 import type { Look } from '../../host/ahead/answers';
 import type { Extent } from '../../host/ahead/reading-ahead';
 import { isExpandable } from '../../host/expand';
-import { optionNames } from '../../modules/arguments';
-import type { ModuleDeclaration, TaskPreview } from '../../modules/module';
+import type { ModuleDeclaration } from '../../modules/module';
 import type { Task } from '../../playbook/model';
 import { isChosen } from '../../project/task-names';
 import { pyStr } from '../../python/repr';
-import { type Value, isDict } from '../../python/values';
-import { OMIT } from '../../templating/templar';
-import { Keywords } from '../../variables/keywords';
 import { declaredModule } from './arguments';
-import { Assigned, type Expected, ifGuessable, isSkipped, templarAhead } from './guesses';
-import { itemLayer, planLoop } from './loop-items';
+import { Assigned, type Expected, ifGuessable, isSkipped } from './guesses';
 import type { Assignment, Following } from './outcome';
+import { callsOf, previewOf } from './previews';
 import { isUntimed } from './time-limit';
 
 /** `readers` are the tasks that ask for anything. */
@@ -21,7 +17,6 @@ const LIMITS = {
   few: { tasks: 16, readers: 2, looks: 4 },
   stretch: { tasks: 64, readers: 64, looks: 128 },
 };
-const MOST_ITEMS = 64;
 const ROUTE_KEYWORDS = ['become', 'become_user', 'become_method', 'delegate_to', 'connection', 'remote_user', 'port'];
 
 /** Goes on until a task that would spoil what was read. */
@@ -71,33 +66,4 @@ function looksOf(expected: Expected, module: ModuleDeclaration): Look[] {
     return isSkipped(call) ? [] : (ifGuessable(() => module.looksAt!(previewOf(call, module))) ?? []);
   });
   return looks.filter((look) => !('path' in look) || !isExpandable(look.path));
-}
-
-/** One for each item, or the task itself if it has no loop. */
-function callsOf(expected: Expected): Expected[] {
-  const { loop, action } = expected.task;
-  if (!loop) return [expected];
-  const plan = ifGuessable(() => planLoop(loop, pyStr(action), templarAhead(expected)));
-  const items = plan?.items.slice(0, MOST_ITEMS).map((item) => itemLayer(plan, item)) ?? [];
-  return items.map((item) => ({ ...expected, onTop: [...(expected.onTop ?? []), item] }));
-}
-
-/** Only the options that the module asks for are rendered. */
-function previewOf(expected: Expected, module: ModuleDeclaration): TaskPreview {
-  const { task, play } = expected;
-  const templar = templarAhead(expected);
-  const names = optionNames(module.options);
-  const written = new Map<string | undefined, Value>();
-  for (const layer of task.args) {
-    const options = isDict(layer) ? layer : templar.render(layer);
-    for (const [key, value] of isDict(options) ? options : []) written.set(names.get(pyStr(key)), value);
-  }
-  return {
-    option(name) {
-      const value = written.has(name) ? templar.render(written.get(name)!) : null;
-      return value === null || value === OMIT ? undefined : pyStr(value);
-    },
-    variable: (name) => templar.variable(name),
-    diff: new Keywords(task.scope.keywords, templar).flag('diff') ?? play.run.config.get('DIFF_ALWAYS'),
-  };
 }
