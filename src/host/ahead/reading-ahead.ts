@@ -77,8 +77,8 @@ export class ReadingAhead {
     const reading = this.shelf.begin(shell.servers, shell);
     const server = (reading.server = shell.lastSession);
     const outcome = Promise.allSettled([own]);
-    // There is time to guess while the login is under way, so the guessing does not hold that up.
-    if (!server?.greeted) await letOthersRun();
+    // A login, a change or a command takes the host a while, so it leaves first and the guessing is done meanwhile.
+    if (!server?.greeted || !this.mayAnswer) await letOthersRun();
     const mayAsk = this.paysOff && server !== undefined && !server.ended && !server.isDriver;
     const asking = this.ask(mayAsk ? this.upcoming.looks(extent) : [], reading.answers);
     const arrival = Promise.allSettled([outcome, ...asking]).then(() => reading.arrive());

@@ -32,15 +32,12 @@ const CHUNK_SIZE = 1024 * 1024;
 export const END_OF_STREAM = '0\n';
 
 const UNPRINTABLE = /[^\x20-\x5b\x5d-\x7e]/g;
+const OCTAL = Array.from({ length: 256 }, (_, byte) => `\\0${byte.toString(8).padStart(3, '0')}`);
 
 export function escapeLine(data: string | Buffer): string {
   if (typeof data === 'string' && data.search(UNPRINTABLE) < 0) return `${data}\n`;
   const bytes = typeof data === 'string' ? textToBytes(data) : data;
-  return `${bytes.toString('latin1').replace(UNPRINTABLE, octal)}\n`;
-}
-
-function octal(byte: string): string {
-  return `\\0${byte.charCodeAt(0).toString(8).padStart(3, '0')}`;
+  return `${bytes.toString('latin1').replace(UNPRINTABLE, (byte) => OCTAL[byte.charCodeAt(0)]!)}\n`;
 }
 
 export interface EncodedRequest {
