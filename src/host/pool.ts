@@ -15,7 +15,8 @@ import { Launcher } from './shell/launcher';
 import { Servers } from './shell/servers';
 import { closedError } from './shell/session';
 import { ShellHost } from './shell/shell-host';
-import { type Become, type Entrance, type HostPool, type HostPoolOptions, runsNoCommands, type Target } from './target';
+import type { HostPool, HostPoolOptions } from './host-pool';
+import { type Become, type Entrance, runsNoCommands, type Target } from './target';
 import { type WarmCommand, warmPythonsOf } from './warm/warm-pythons';
 
 export function createHostPool(options: HostPoolOptions): HostPool {
@@ -87,6 +88,8 @@ class Pool implements HostPool {
   }
 
   warmingUp(target: Target, become?: Become): ((command: WarmCommand) => void) | undefined {
+    // The server of any other user must be idle between tasks, so that it can make way for a change to the account.
+    if (become && become.user !== 'root') return undefined;
     const host = this.host(target, become);
     const session = host instanceof ShellHost ? host.servers.running : undefined;
     const pythons = session && warmPythonsOf(session);

@@ -7,7 +7,7 @@ import { dryRunHost } from '../host/memory/dry-run-host';
 import { MachineMemory } from '../host/memory/machine-memory';
 import { writeThroughHost } from '../host/memory/write-through-host';
 import { createHostPool } from '../host/pool';
-import type { HostPool, HostPoolOptions } from '../host/target';
+import type { HostPool, HostPoolOptions } from '../host/host-pool';
 import type { Journal, Origin } from '../journal/journal';
 import { outsideWork } from '../templating/slow-lookups';
 import type { ForeseenFiles } from '../templating/templar';

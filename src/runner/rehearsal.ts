@@ -1,7 +1,8 @@
 // A rehearsal is a dry run in which most tasks really run, in a throwaway view of their machine.
 import { TsibleError } from '../errors/error';
 import { Stage } from '../host/rehearsal/stage';
-import type { HostPool, Target } from '../host/target';
+import type { HostPool } from '../host/host-pool';
+import type { Target } from '../host/target';
 import type { Rehearsed } from './events';
 
 export interface RehearsalOptions {

@@ -39,14 +39,9 @@ export function outsideWork(): number {
   return answersGiven;
 }
 
-/** Renders ahead of a task's turn. Gives nothing if that would take a lookup, a plugin or a value that varies. */
-export function guess<T>(work: () => T): T | undefined {
-  try {
-    return within(GUESSING, work);
-  } catch (error) {
-    if (error === STOPPED) return undefined;
-    throw error;
-  }
+/** Renders ahead of a task's turn. Throws if that would take a lookup, a plugin or a value that varies. */
+export function guess<T>(work: () => T): T {
+  return within(GUESSING, work);
 }
 
 /** Ends a guess that needs a value which is not known yet. */

@@ -4,7 +4,7 @@ import { existsSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { onTestFinished, vi } from 'vitest';
 import { createHostPool } from '../../src/host/pool';
-import type { HostPoolOptions } from '../../src/host/target';
+import type { HostPoolOptions } from '../../src/host/host-pool';
 import { project } from './cli';
 import { startRelay } from './relay';
 import { type Sshd, startSshd } from './sshd';

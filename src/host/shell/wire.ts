@@ -12,6 +12,7 @@
 // When the manner is `ask`, the server sends a part named `ask` before it acts, and reads the line `go` or `stop`.
 // It may ask several times, so nothing else is sent until it has replied.
 // The operation `watch` is `run` with the output sent as it comes, in many parts named `stdout` and `stderr`.
+// Only the helper answers `glance`, and `extend`, whose body is Python that adds operations.
 // The token is random and travels only on the server's stdin, so no file or process list can hold it.
 import { textToBytes } from '../../python/surrogates';
 import type { StreamedContent } from '../host';

@@ -1,5 +1,4 @@
 // Renders parts of a task before its turn, with no effect: no lookup or plugin runs, and nothing is reported.
-import { TsibleError } from '../../errors/error';
 import type { Task } from '../../playbook/model';
 import { pyStr } from '../../python/repr';
 import { type Dict, type Value, isDict } from '../../python/values';
@@ -47,9 +46,8 @@ export class Assigned implements Layer {
 export function ifGuessable<Result>(work: () => Result): Result | undefined {
   try {
     return guess(work);
-  } catch (error) {
-    if (error instanceof TsibleError) return undefined;
-    throw error;
+  } catch {
+    return undefined;
   }
 }
 
