@@ -20,7 +20,7 @@ function launch(args: readonly string[]): void {
   const script = new Script(readFileSync(BUNDLE, 'latin1'), { filename: BUNDLE, cachedData });
   // A cache holds only the functions that were called, so it is taken from a run that went well.
   if (!cachedData && args[0] === 'run') process.once('exit', (code) => code === 0 && writeCache(script));
-  else setTimeout(optimizeOnlyHotCode, START_UP_MILLISECONDS).unref();
+  else setTimeout(tuneForShortRuns, START_UP_MILLISECONDS).unref();
   (script.runInThisContext() as ModuleWrapper)({ exports: {} }, require, BUNDLE, __dirname);
 }
 
@@ -28,10 +28,13 @@ function launch(args: readonly string[]): void {
  * In a run of a few seconds, Node 20's optimizer takes a third of the CPU time and saves next to none.
  * Changing a flag voids every code cache, Node's own included, so this waits until start-up is over.
  */
-function optimizeOnlyHotCode(): void {
+function tuneForShortRuns(): void {
   if (!process.versions.v8.startsWith('11.3.')) return;
   const { setFlagsFromString } = require('node:v8') as typeof import('node:v8');
-  setFlagsFromString('--interrupt-budget=600000');
+  setFlagsFromString('--interrupt-budget=3000000');
+  // The same goes for frequent collections of a small heap, and for the threads that share them.
+  setFlagsFromString('--semi-space-growth-factor=16');
+  setFlagsFromString('--no-parallel-scavenge');
 }
 
 function readCache(): Buffer | undefined {
