@@ -11,7 +11,7 @@ const HELPER_PARTS = ['helper/helper', 'helper/commands', 'helper/changes', 'hel
 const source = (name: string) => readFileSync(join(ROOT, `src/host/${name}.py`), 'utf8');
 /** The helper's parts run among the same names, and one may import what another already has. */
 const wholeHelper = HELPER_PARTS.map(source).join('');
-const REPEATED_IMPORT = /^.* redefinition of unused .*\n/gm;
+const REPEATED_IMPORT = /^.* redefinition of unused '(PIPE|Popen|select)' .*\n/gm;
 
 it.for([
   ['shellcheck', 'src/host/shell/driver.sh', 'test/support/scratch-host'],
