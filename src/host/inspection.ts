@@ -12,6 +12,13 @@ const FILE_TYPES = new Map<number, FileType>([
   [0o140000, 'socket'],
 ]);
 
+/** The parts of an `Inspection` that come only when they are asked for. */
+export const DETAILS = ['access', 'flags', 'mime'] as const;
+
+export function hasDetails(asked: InspectOptions, wanted: InspectOptions): boolean {
+  return DETAILS.every((detail) => asked[detail] || !wanted[detail]);
+}
+
 export function typeAndMode(statMode: number): Pick<FileInfo, 'type' | 'mode'> {
   return { type: FILE_TYPES.get(statMode & TYPE_BITS) ?? 'file', mode: statMode & 0o7777 };
 }

@@ -1,6 +1,6 @@
 // What one server said about the paths and accounts of tasks whose turn has not come.
 import type { Account, Inspection, InspectOptions } from '../host';
-import { largestContent } from '../inspection';
+import { hasDetails, largestContent } from '../inspection';
 import { parseAccount, parseInspection } from '../shell/parse';
 import type { Reply } from '../shell/reply';
 
@@ -14,8 +14,6 @@ export interface AccountLook {
 /** A question that a task is expected to ask. */
 export type Look = { readonly path: string; readonly options?: InspectOptions } | AccountLook;
 
-const DETAILS = ['access', 'flags', 'mime'] as const;
-
 export interface PathAnswer {
   readonly asked: InspectOptions;
   readonly reply: Reply;
@@ -24,10 +22,11 @@ export interface PathAnswer {
 export class Answers {
   readonly paths = new Map<string, PathAnswer>();
   readonly accounts = { user: new Map<string, Reply>(), group: new Map<string, Reply>() };
+
   /** What `inspect` would have given, if enough was asked. */
   inspection(path: string, wanted: InspectOptions): Inspection | undefined {
     const answer = this.paths.get(path);
-    if (!answer || DETAILS.some((detail) => wanted[detail] && !answer.asked[detail])) return undefined;
+    if (!answer || !hasDetails(answer.asked, wanted)) return undefined;
     const found = parseInspection(answer.reply, wanted);
     const { content, checksums, access, flags, mime, ...rest } = found;
     const isFile = found.target?.type === 'file';

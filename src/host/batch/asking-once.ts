@@ -1,6 +1,7 @@
 import { checksumOf } from '../checksums';
 import { delegating } from '../delegate';
 import type { Account, Host, InspectOptions, Inspection } from '../host';
+import { hasDetails } from '../inspection';
 
 interface Asked {
   readonly options: InspectOptions;
@@ -30,7 +31,7 @@ export function askingOnce(host: Host): Host {
 }
 
 function covers(had: InspectOptions, wanted: InspectOptions): boolean {
-  const hasSwitches = (['content', 'access', 'flags', 'mime'] as const).every((name) => had[name] || !wanted[name]);
+  const hasSwitches = (had.content === true || !wanted.content) && hasDetails(had, wanted);
   const hasChecksums = (wanted.checksums ?? []).every(
     (name) => had.checksums?.includes(name) || (had.content && name === 'sha1'),
   );

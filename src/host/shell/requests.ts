@@ -1,12 +1,12 @@
 // Questions, changes and commands as the servers take them. An empty argument stands for one that was not given.
 import { checkNoNul, checkPath, hostError } from '../errno';
 import type { Attributes, Change, Command, InspectOptions, WriteChange } from '../host';
-import { largestContent } from '../inspection';
+import { DETAILS, largestContent } from '../inspection';
 import { changedPath } from '../changed-path';
 import type { Request } from './wire';
 
 export function inspectArguments(path: string, options: InspectOptions): string[] {
-  const details = (['access', 'flags', 'mime'] as const).filter((detail) => options[detail]);
+  const details = DETAILS.filter((detail) => options[detail]);
   return [path, String(largestContent(options)), (options.checksums ?? []).join(' '), details.join(' ')];
 }
 

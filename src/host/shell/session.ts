@@ -277,8 +277,10 @@ export class Session {
     if (exchange.sourceError && !exchange.reply.ok) exchange.reject(exchange.sourceError);
     else exchange.resolve(exchange.reply);
     this.resume();
-    if (!this.greeted) this.disks = parseDisks(exchange.reply);
-    this.greeted ??= exchange.reply;
+    if (!this.greeted) {
+      this.greeted = exchange.reply;
+      this.disks = parseDisks(exchange.reply);
+    }
     if (this.unsent.length > 0) this.scheduleSending();
   }
 

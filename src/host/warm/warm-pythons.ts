@@ -12,7 +12,7 @@ export interface WarmCommand<Warm = WarmInterpreter> extends Pick<Command, 'envi
   readonly warm: Warm;
 }
 
-/** The default level takes five times as long, for a tenth fewer bytes. */
+/** Every host waits while this compresses, so speed counts for more than size. */
 const QUICK_COMPRESSION = { level: 1 };
 const INTERPRETER_PROGRAM = Buffer.from(INTERPRETER);
 const STARTS_AFRESH = '';
