@@ -1,4 +1,5 @@
 import type { Identity } from '../host';
+import { InFlight } from '../in-flight';
 import type { Renewal, Resident } from '../renewal';
 import type { Launcher } from './launcher';
 import { parseIdentity } from './parse';
@@ -8,6 +9,8 @@ const MOST_SESSIONS = 64;
 
 /** The servers of one user on one host: a single one, unless it is kept busy while someone else needs it. */
 export class Servers implements Resident {
+  /** The commands that are removing what a timed-out task left. */
+  readonly cleanUps = new InFlight();
   private sessions: Session[] = [];
   private known?: Promise<Identity>;
   private closed = false;

@@ -21,6 +21,7 @@ import {
 import type { Transfers } from '../in-flight';
 import { checkContentSize } from '../inspection';
 import { listThroughLinks } from '../listing';
+import { within } from '../waiting';
 import { warmPythonsOf } from '../warm/warm-pythons';
 import { parseAccount, parseEntry, parseIdentity, parseInspection, parseListing, parseResult } from './parse';
 import type { Reply } from './reply';
@@ -31,6 +32,7 @@ import { Stopper, type StopRules } from './stopper';
 import type { Request } from './wire';
 
 const READ_AHEAD = 1024 * 1024;
+const CLEAN_UP_MILLISECONDS = 5000;
 
 /**
  * A `Host` on the `sh` driver or the Python helper.
@@ -136,7 +138,8 @@ export class ShellHost implements Host, Cancellable {
     const { signal, argv, cwd } = command;
     if (command.cleansUp && this.deadline) {
       // Nobody waits for a task whose time is up, so the connection has to.
-      return this.transfers.writes.track(new ShellHost(this.servers, this.transfers).run(command));
+      const cleaning = new ShellHost(this.servers, this.transfers).run(command);
+      return this.transfers.writes.track(this.servers.cleanUps.track(cleaning));
     }
     signal?.throwIfAborted();
     const { session, leave } = this.enter();
@@ -158,7 +161,7 @@ export class ShellHost implements Host, Cancellable {
   }
 
   private sendCommand(session: Session, command: Command, request: Request): Promise<Reply> {
-    const notBefore = this.servers.renewal.beforeCommand(this.servers, session.greeting);
+    const notBefore = this.turnOf(command, session);
     const onData: Call['onData'] = (part, bytes) => {
       if (part === 'stdout' || part === 'stderr') command.onOutput?.(part, bytes);
     };
@@ -166,6 +169,14 @@ export class ShellHost implements Host, Cancellable {
     const rules = { signal: command.signal, overflowError: () => overflowError(command) };
     const afterEffect = this.transfers.shelf?.beforeEffect(this);
     return this.send(session, [call], rules)[0]!.finally(afterEffect);
+  }
+
+  /** What a command must wait for, if anything. It should not find what a timed-out task is still removing. */
+  private turnOf(command: Command, session: Session): Promise<unknown> | undefined {
+    const { renewal, cleanUps } = this.servers;
+    const othersLeft = renewal.beforeCommand(this.servers, session.greeting);
+    if (command.cleansUp || cleanUps.idle) return othersLeft;
+    return Promise.all([othersLeft, within(CLEAN_UP_MILLISECONDS, cleanUps.settled())]);
   }
 
   private startReading(path: string): Promise<Readable> {
